@@ -1,0 +1,1 @@
+"""Design finite-state switching controllers for planar plants, and prove them correct."""
