@@ -1,0 +1,6 @@
+"""Reading a problem: files, expressions, and numpy, sympy and python-control objects."""
+
+from verifier.problem.model import Mode, Problem
+from verifier.problem.reading import load_problem
+
+__all__ = ["Mode", "Problem", "load_problem"]
