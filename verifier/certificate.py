@@ -1,0 +1,96 @@
+"""The certificate as a value: its document, its bytes, and the parts that users ask for."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from verifier import checker
+from verifier.controllers import Controller
+from verifier.errors import InputError
+from verifier.files import write_atomically
+from verifier.problem import Problem
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A certificate, as docs/certificate.md specifies it. Holding one proves nothing: `check` it."""
+
+    document: dict[str, Any] = field(repr=False)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Certificate:
+        """Read a certificate from a file, without checking it."""
+        try:
+            return cls(checker.read(Path(path).read_bytes()))
+        except OSError as error:
+            raise InputError(f"{path}: cannot read the certificate: {error.strerror}.") from None
+        except checker.Malformed as error:
+            raise InputError(f"{path}: not a certificate: {error}") from None
+
+    def save(self, path: str | PathLike[str], *, inputs: Iterable[Path] = ()) -> None:
+        """Write the certificate atomically, refusing to overwrite any of `inputs`."""
+        write_atomically(Path(path), self.to_bytes(), inputs=inputs)
+
+    def to_bytes(self) -> bytes:
+        """The file's content: one line for each top-level key, so that its head can be read."""
+        lines = (
+            f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
+            for key, value in self.document.items()
+        )
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+    @cached_property
+    def sha256(self) -> str:
+        """The hash of `to_bytes()`, in hexadecimal."""
+        return hashlib.sha256(self.to_bytes()).hexdigest()
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem.from_dict(self.document["problem"])
+
+    @cached_property
+    def controller(self) -> Controller | None:
+        """The certified controller; None where the claim is about every controller."""
+        table = self.document["controller"]
+        return None if table is None else Controller.from_dict(table)
+
+    @property
+    def rate(self) -> Fraction | None:
+        return self._claimed("rate")
+
+    @property
+    def overshoot(self) -> Fraction | None:
+        return self._claimed("overshoot")
+
+    @property
+    def rate_ceiling(self) -> Fraction | None:
+        return self._claimed("rate_ceiling")
+
+    def _claimed(self, key: str) -> Fraction | None:
+        value = self.document["claim"].get(key)
+        return None if value is None else Fraction(value)
+
+
+def assemble(
+    problem: Problem, controller: Controller | None, claim: Mapping[str, Any], **sections: Mapping[str, Any]
+) -> Certificate:
+    """Put a claim and its proofs together. Fractions in the claim become strings."""
+    return Certificate(
+        {
+            "format": FORMAT,
+            "claim": {key: str(value) if isinstance(value, Fraction) else value for key, value in claim.items()},
+            "problem": problem.to_dict(),
+            "controller": None if controller is None else controller.to_dict(),
+            **sections,
+        }
+    )
