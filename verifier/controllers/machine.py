@@ -1,0 +1,146 @@
+"""The controller: a Mealy machine from readings to modes."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from verifier.controllers import limits
+from verifier.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx
+
+    from verifier.controllers.labels import LabelMap
+    from verifier.problem import Problem
+
+Choice = tuple[int, int]
+Row = tuple[Choice, ...]
+Table = tuple[tuple[Row, ...], ...]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Controller:
+    """In a state, on the reading y(t), a controller applies a mode during step t and moves on.
+
+    `table[state][reading]` holds pairs `(mode, next_state)`. No pair is a missing row; several
+    are a choice, any of which may be taken at any step. A reading is the integer with one bit for
+    each sensor, the first sensor most significant, 1 for y = +1.
+
+    `notes` says how the file that the controller came from was understood. Equality ignores it.
+    """
+
+    table: Table
+    initial: int
+    names: tuple[str, ...]
+    notes: tuple[str, ...] = field(compare=False)
+
+    def __init__(
+        self,
+        table: Iterable[Iterable[Iterable[Iterable[int]]]],
+        initial: int = 0,
+        names: Iterable[str] | None = None,
+        *,
+        notes: Iterable[str] = (),
+    ) -> None:
+        frozen = _freeze(table)
+        object.__setattr__(self, "table", frozen)
+        object.__setattr__(self, "initial", _index(initial, "the initial state", len(frozen)))
+        object.__setattr__(self, "names", _names(names, len(frozen)))
+        object.__setattr__(self, "notes", tuple(notes))
+
+    @property
+    def states(self) -> int:
+        """The number of states."""
+        return len(self.table)
+
+    @property
+    def sensors(self) -> int:
+        """The number of sensors that it reads."""
+        return len(self.table[0]).bit_length() - 1
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Controller:
+        """Build a controller from what `to_dict` gives; `initial` and `names` may be left out."""
+        if not isinstance(data, Mapping) or "table" not in data:
+            raise InputError('a controller is an object with the keys "table", "initial" and "names"')
+        for key in data:
+            if key not in ("table", "initial", "names"):
+                raise InputError(f'a controller has no key {key!r:.60}; use "table", "initial" and "names"')
+        return cls(data["table"], data.get("initial", 0), data.get("names"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The controller as a certificate holds it."""
+        table = [[[list(choice) for choice in row] for row in rows] for rows in self.table]
+        return {"initial": self.initial, "names": list(self.names), "table": table}
+
+    def __repr__(self) -> str:
+        start = self.names[self.initial]
+        return f"<Controller: {self.states} states, {self.sensors} sensor(s), starting in {start!r}>"
+
+
+def transitions(controller: Controller) -> Iterator[tuple[int, int, int, int]]:
+    """Every (state, reading, mode, next state), in the order of the table."""
+    for state, rows in enumerate(controller.table):
+        for reading, row in enumerate(rows):
+            for mode, target in row:
+                yield state, reading, mode, target
+
+
+def _freeze(table: Any) -> Table:
+    states = [_items(rows, f"table[{state}]") for state, rows in enumerate(_items(table, "the table"))]
+    if not 1 <= len(states) <= limits.STATES:
+        raise InputError(f"a controller has from 1 to {limits.STATES:,} states, not {len(states):,}")
+    readings = len(states[0])
+    if readings not in (2**sensors for sensors in range(1, limits.SENSORS + 1)):
+        raise InputError(
+            f"table[0] has {readings} rows; give one for each reading: 2 for one sensor, 4 for two, "
+            f"and so on up to {limits.SENSORS} sensors"
+        )
+    if len(states) * readings > limits.TRANSITIONS:
+        raise InputError(f"the table has more than {limits.TRANSITIONS:,} rows; use a smaller controller")
+    for state, rows in enumerate(states):
+        if len(rows) != readings:
+            raise InputError(
+                f"table[{state}] has {len(rows)} rows and table[0] has {readings}; write [] for a missing row"
+            )
+    return tuple(
+        tuple(_row(row, f"table[{state}][{reading}]", len(states)) for reading, row in enumerate(rows))
+        for state, rows in enumerate(states)
+    )
+
+
+def _row(row: Any, place: str, states: int) -> Row:
+    choices = {}
+    for choice in _items(row, place):
+        try:
+            mode, target = choice
+        except (TypeError, ValueError):
+            raise InputError(f"{place} must be a list of pairs, as in [[mode, next_state]]") from None
+        choices[_index(mode, f"the mode in {place}"), _index(target, f"the state in {place}", states)] = None
+    return tuple(choices)
+
+
+def _items(value: Any, place: str) -> list[Any]:
+    if isinstance(value, (str, bytes, Mapping)) or not isinstance(value, Iterable):
+        raise InputError(f"{place} must be a list, not {type(value).__name__}")
+    return list(value)
+
+
+def _index(value: Any, what: str, count: int = 2**limits.OUTPUT_BITS) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{what} must be a whole number, not {type(value).__name__}")
+    if not 0 <= value < count:
+        raise InputError(f"{what} must be from 0 to {count - 1}")
+    return operator.index(value)
+
+
+def _names(names: Any, states: int) -> tuple[str, ...]:
+    if names is None:
+        return tuple(f"s{state}" for state in range(states))
+    listed = tuple(_items(names, "names"))
+    if len(listed) != states or not all(isinstance(name, str) for name in listed):
+        raise InputError(f"names must be {states} strings, one for each state")
+    return listed

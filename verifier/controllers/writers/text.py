@@ -1,0 +1,57 @@
+"""What the writers share, above all the rules that keep a user's text from becoming code.
+
+A user's text goes into comments, and nowhere else unless the format has a sound way to quote it.
+One escape serves every language, so that there is one thing to get right.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from verifier.controllers.machine import Controller
+from verifier.controllers.minimise import complete
+
+_HAZARD = re.compile(
+    r"""
+      [^ -~]                    # line breaks, controls, and whatever a compiler's code page may change
+    | \\ | `                    # a line continued in C; a Verilog macro
+    | (?<=\*)/ | (?<=/)\*       # the ends of a block comment
+    | (?<=\?)\?                 # a trigraph
+    | <(?=[A-Za-z/!])           # markup
+    | (?<=coding)[:=]           # Python's declaration of an encoding
+    | (?<=translate)_ | (?<=synopsys)\  | (?<=synthesis)\ (?=translate|full_|parallel_) | (?<=verilator)\ # pragmas
+    """,
+    re.VERBOSE,
+)
+
+
+def harmless(text: str) -> str:
+    """One line of ASCII that is only text in a comment of any of our formats; `{U+000A}` is a newline."""
+    return _HAZARD.sub(lambda match: f"{{U+{ord(match[0]):04X}}}", text)
+
+
+def remarks(marker: str, lines: Iterable[str]) -> list[str]:
+    return [f"{marker} {harmless(line)}".rstrip() for line in lines]
+
+
+def legend(mode_names: Sequence[str]) -> list[str]:
+    return [
+        "A reading has one bit for each sensor, the first sensor most significant, 1 for y = +1.",
+        *(f"Mode {mode}: {name}" for mode, name in enumerate(mode_names)),
+    ]
+
+
+def mode_bits(mode_names: Sequence[str]) -> int:
+    return max(1, (len(mode_names) - 1).bit_length())
+
+
+def plain_names(controller: Controller) -> Sequence[str]:
+    """The states' own names if all are distinct plain words, and otherwise s0, s1 and so on."""
+    names = controller.names
+    plain = all(re.fullmatch(r"\w{1,64}", name, re.ASCII) and name != "ANY" for name in names)
+    return names if plain and len(set(names)) == len(names) else [f"s{state}" for state in range(len(names))]
+
+
+def runnable(controller: Controller) -> tuple[list[list[int]], list[list[int]]]:
+    """Tables of the mode and of the next state for code: missing rows filled, and the first of any choice."""
+    table = complete(controller).table
+    return [[row[0][0] for row in rows] for rows in table], [[row[0][1] for row in rows] for rows in table]
