@@ -1,0 +1,1 @@
+"""The theory of finite state machines, gains and games. It knows nothing of plants."""

@@ -1,0 +1,175 @@
+"""Mean-payoff games and maximum cycle means, solved exactly by policy iteration.
+
+In each state the controller picks a mode, the opponent sees it and picks a reply, and the
+controller pays the move's cost. The value of a state is the long-run cost per step under best play.
+
+The method is Hoffman and Karp's. With the modes fixed, Howard's iteration finds the opponent's best
+replies; then the controller switches wherever another mode is strictly better; and so on. Moves are
+compared by the value they lead to, and then by cost plus bias (see `plays`). When nobody can switch,
+value and bias satisfy the optimality equations in exact arithmetic, which proves both strategies.
+
+Ties could make such an iteration go round for ever, because a bias is fixed only up to a constant
+on each cycle. So a cycle whose value has not changed since the controller last switched keeps its
+bias, an idea of Cochet-Terrasson and Gaubert. While the values stand still, biases then only fall,
+and a cycle that the controller has broken never returns, so no pair of strategies recurs for ever.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verifier.theory.plays import Means, Worth, evaluate
+from verifier.theory.tables import Indices, Integers, fill_missing, holding, magnitude
+
+#: How good a move is for the opponent: the rank of its value, then cost plus bias as (whole, part).
+_Score = tuple[Indices, Integers, Integers]
+
+
+@dataclass(frozen=True)
+class MeanPayoff:
+    """The value of a game from every state, and strategies that are optimal from all states at once.
+
+    `values` are the different values in rising order, and `rank[state]` is the place of the state's
+    among them. The controller plays `mode[state]`. The opponent answers any mode with
+    `reply[state, mode]`, which is -1 where the mode cannot be played.
+    """
+
+    values: tuple[Fraction, ...]
+    rank: Indices
+    mode: Indices
+    reply: Indices
+
+    def value(self, state: int) -> Fraction:
+        """Return the long-run cost per step from this state."""
+        return self.values[self.rank[state]]
+
+    @property
+    def worst(self) -> Fraction:
+        """The largest value of any state."""
+        return self.values[-1]
+
+
+@dataclass(frozen=True)
+class CycleMean:
+    """A cycle and its mean cost. It leaves `states[i]` by the edge in column `edges[i]`."""
+
+    mean: Fraction
+    states: tuple[int, ...]
+    edges: tuple[int, ...]
+
+
+def solve_mean_payoff(successor: Indices, cost: Integers, *, start: Indices | None = None) -> MeanPayoff:
+    """Solve min over modes, max over replies, of the long-run mean of cost[state, mode, reply].
+
+    `start` is a guess at the best mode of each state; a good one saves time.
+    """
+    moves = fill_missing(successor, cost)
+    states = len(successor)
+    mode = moves.cost.max(axis=2).argmin(axis=1) if start is None else start
+    try:
+        fitted = holding(moves.cost, 2 * (states + 1) * (magnitude(moves.cost) + 1))
+        worth, mode, reply = _iterate(moves.successor, fitted, mode)
+    except OverflowError:
+        worth, mode, reply = _iterate(moves.successor, moves.cost.astype(object), mode)
+    reply = np.take_along_axis(moves.reply, reply[:, :, None], axis=2)[:, :, 0]
+    return MeanPayoff(
+        values=_different_values(worth.means),
+        rank=worth.rank,
+        mode=moves.mode[np.arange(states), mode],
+        reply=np.where((successor >= 0).any(axis=2), reply, -1),
+    )
+
+
+def maximum_cycle_mean(successor: Indices, cost: Integers) -> CycleMean | None:
+    """Find a cycle of the greatest mean cost[state, edge], or None if the graph has no cycle."""
+    # A dead end gets a loop that is cheaper than any real cycle.
+    dead = np.flatnonzero((successor < 0).all(axis=1))
+    floor = -magnitude(cost) - 1
+    if len(dead):
+        successor, cost = successor.copy(), holding(cost, -floor).copy()
+        successor[dead, 0], cost[dead, 0] = dead, floor
+    solution = solve_mean_payoff(successor[:, None, :], cost[:, None, :])
+    if solution.worst == floor:
+        return None
+    edge = solution.reply[:, 0]
+    states = cycle_from(int(solution.rank.argmax()), successor[np.arange(len(edge)), edge])
+    return CycleMean(solution.worst, states, tuple(edge[list(states)].tolist()))
+
+
+def cycle_from(state: int, following: Indices) -> tuple[int, ...]:
+    """Return the cycle that `state` runs into when each s moves to following[s]."""
+    visited: dict[int, int] = {}
+    while state not in visited:
+        visited[state] = len(visited)
+        state = int(following[state])
+    return tuple(visited)[visited[state] :]
+
+
+def _iterate(successor: Indices, cost: Integers, mode: Indices) -> tuple[Worth, Indices, Indices]:
+    state = np.arange(len(successor))
+    reply = cost.argmax(axis=2)
+    worth = None
+    while True:
+        worth, reply[state, mode] = _best_replies(
+            successor[state, mode], cost[state, mode], reply[state, mode], worth
+        )
+        scores = []
+        for other in range(successor.shape[1]):
+            reply[:, other], score = _improve(successor[:, other], cost[:, other], reply[:, other], worth)
+            scores.append(score)
+        rank, whole, part = (np.stack(keys)[mode, state] for keys in zip(*scores, strict=True))
+        better, _ = _choose(mode, _negate((rank, whole, part)), map(_negate, scores))
+        if np.array_equal(better, mode):
+            return worth, mode, reply
+        mode = better
+
+
+def _best_replies(
+    successor: Indices, cost: Integers, reply: Indices, anchor: Worth | None
+) -> tuple[Worth, Indices]:
+    """Run Howard's iteration on the graph that the controller's modes leave."""
+    state = np.arange(len(successor))
+    while True:
+        worth = evaluate(successor[state, reply], cost[state, reply], anchor)
+        better, _ = _improve(successor, cost, reply, worth)
+        if np.array_equal(better, reply):
+            return worth, reply
+        reply = better
+
+
+def _improve(successor: Indices, cost: Integers, reply: Indices, worth: Worth) -> tuple[Indices, _Score]:
+    def score(target: Indices, paid: Integers) -> _Score:
+        return worth.rank[target], paid + worth.bias_whole[target], worth.bias_part[target]
+
+    state = np.arange(len(successor))
+    current = score(successor[state, reply], cost[state, reply])
+    return _choose(reply, current, map(score, successor.T, cost.T))
+
+
+def _choose(choice: Indices, best: _Score, options: Iterable[_Score]) -> tuple[Indices, _Score]:
+    """Take the highest score in each state, keeping the present choice on a tie."""
+    choice = choice.copy()
+    for number, option in enumerate(options):
+        wins = np.flatnonzero(_exceeds(option, best))
+        choice[wins] = number
+        for kept, offered in zip(best, option, strict=True):
+            kept[wins] = offered[wins]
+    return choice, best
+
+
+def _exceeds(first: _Score, second: _Score) -> NDArray[np.bool_]:
+    by_bias = (first[1] > second[1]) | ((first[1] == second[1]) & (first[2] > second[2]))
+    wins: NDArray[np.bool_] = (first[0] > second[0]) | ((first[0] == second[0]) & by_bias)
+    return wins
+
+
+def _negate(score: _Score) -> _Score:
+    return -score[0], -score[1], -score[2]
+
+
+def _different_values(means: Means) -> tuple[Fraction, ...]:
+    first = np.unique(means.ranks(), return_index=True)[1]
+    return tuple(int(means.whole[i]) + Fraction(int(means.part[i]), int(means.denominator[i])) for i in first)

@@ -1,0 +1,82 @@
+"""Games and graphs as arrays: the form in which the solvers take them.
+
+A game is two arrays of one shape, `successor[state, mode, reply]` and `cost[state, mode, reply]`.
+A successor of -1 says that there is no such move, and a mode with no reply cannot be played.
+A graph is a game with one mode, and leaves that axis out. Costs are integers: int64 while every
+sum that a solver forms provably fits, and Python's own integers, in object arrays, beyond that.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.intp]
+Integers = NDArray[Any]
+
+#: Three numbers under this bound can be added in int64.
+SAFE = 2**61
+
+#: From this many states on, the compiled kernels repay the time it takes to load them.
+COMPILE_FROM = 60_000
+
+
+def magnitude(values: Integers) -> int:
+    """Return the largest absolute value, as a Python integer."""
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
+
+
+def holding(values: Integers, bound: int) -> Integers:
+    """Return the values in the fastest type that holds numbers up to `bound` safely."""
+    return values.astype(np.int64 if bound < SAFE else object, copy=False)
+
+
+@dataclass(frozen=True)
+class Moves:
+    """A game in which each missing move repeats a real one, so that no solver needs a mask.
+
+    `mode[state, m]` and `reply[state, m, r]` name the real move that stands in each place.
+    """
+
+    successor: Indices
+    cost: Integers
+    mode: Indices
+    reply: Indices
+
+
+def fill_missing(successor: Indices, cost: Integers) -> Moves:
+    """Check the arrays of a game and fill its gaps."""
+    if successor.ndim != 3 or successor.shape != cost.shape or successor.size == 0:
+        raise ValueError("successor and cost must be non-empty arrays of one shape (states, modes, replies)")
+    if cost.dtype.kind not in "iubO":
+        raise TypeError("costs must be integers")
+    states, modes, replies = successor.shape
+    if successor.min() < -1 or successor.max() >= states:
+        raise ValueError("a successor is out of range")
+    present = successor >= 0
+    playable = present.any(axis=2)
+    if not playable.any(axis=1).all():
+        raise ValueError("every state needs a move")
+
+    state = np.arange(states)[:, None]
+    mode = np.where(playable, np.arange(modes), playable.argmax(axis=1)[:, None])
+    reply = np.where(present, np.arange(replies), present.argmax(axis=2)[:, :, None])[state, mode]
+    place = ((state * modes + mode) * replies)[:, :, None] + reply
+    filled = cost.ravel()[place]
+    return Moves(successor.ravel()[place].astype(np.intp), holding(filled, magnitude(filled)), mode, reply)
+
+
+def graph_from_edges(
+    states: int, source: Indices, target: Indices, cost: Integers
+) -> tuple[Indices, Integers]:
+    """Lay a list of edges out as `successor[state, edge]` and `cost[state, edge]`, keeping their order."""
+    order = np.argsort(source, kind="stable")
+    degree = np.bincount(source, minlength=states)
+    row = source[order]
+    column = np.arange(len(source)) - (np.cumsum(degree) - degree)[row]
+    successor = np.full((states, int(degree.max(initial=1))), -1, dtype=np.intp)
+    table = np.zeros(successor.shape, dtype=cost.dtype)
+    successor[row, column] = target[order]
+    table[row, column] = cost[order]
+    return successor, table
