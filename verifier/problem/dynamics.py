@@ -1,0 +1,99 @@
+"""The true plant in mpmath, at the ambient precision: for simulation, and as the oracle of tests.
+
+Nothing here is a proof. Use `mpmath.workdps` for as many digits as the run needs.
+"""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+from verifier.errors import InputError
+from verifier.problem.arithmetic import MPMATH
+from verifier.problem.expressions import evaluate
+from verifier.problem.model import Problem
+
+State = tuple[Any, Any]
+
+# c'x counts as zero when it cancels in all but these last bits, as it does for a point placed on the line.
+_ROUNDING_BITS = 6
+
+
+def range_ends(problem: Problem) -> dict[str, tuple[Any, Any]]:
+    """Return the two ends of each ranged parameter."""
+    return {
+        name: (evaluate(low, MPMATH), evaluate(high, MPMATH)) for name, (low, high) in problem.ranges.items()
+    }
+
+
+def nominal_values(problem: Problem) -> dict[str, Any]:
+    """Return the middle of each ranged parameter."""
+    return {name: (low + high) / 2 for name, (low, high) in range_ends(problem).items()}
+
+
+def step_matrix(problem: Problem, mode: int, values: Mapping[str, Any] | None = None) -> Any:
+    """Return the matrix of one step of a linear mode: exp(A T) with a sample time, and else A."""
+    entries = problem.modes[mode].matrix
+    if entries is None:
+        raise InputError(f"mode {mode} is a map, so it has no matrix. Use step or stepper.")
+    known = _with_nominal(problem, values)
+    matrix = mpmath.matrix([[evaluate(entry, MPMATH, known) for entry in row] for row in entries])
+    if problem.sample_time is None:
+        return matrix
+    return mpmath.expm(matrix * evaluate(problem.sample_time, MPMATH, known))
+
+
+def stepper(
+    problem: Problem, mode: int, values: Mapping[str, Any] | None = None
+) -> Callable[[Sequence[Any]], State]:
+    """Return x(t) -> x(t+1) for a mode. A ranged parameter that is not in `values` takes its middle."""
+    components = problem.modes[mode].map
+    known = _with_nominal(problem, values)
+    matrix = None if components else step_matrix(problem, mode, known)
+
+    def advance(state: Sequence[Any]) -> State:
+        x1, x2 = map(_real, state)
+        if matrix is not None:
+            return matrix[0, 0] * x1 + matrix[0, 1] * x2, matrix[1, 0] * x1 + matrix[1, 1] * x2
+        if not (x1 or x2):
+            return x1, x2  # A homogeneous map fixes the origin, where its formula may read 0/0.
+        first, second = (evaluate(entry, MPMATH, {**known, "x1": x1, "x2": x2}) for entry in components or ())
+        return first, second
+
+    return advance
+
+
+def step(problem: Problem, mode: int, state: Sequence[Any], values: Mapping[str, Any] | None = None) -> State:
+    """Return the state one step later. For many steps at the same values, `stepper` is quicker."""
+    return stepper(problem, mode, values)(state)
+
+
+def readings(problem: Problem, state: Sequence[Any], *, ideal: bool = False) -> tuple[int, ...]:
+    """Return, in increasing order, every reading that the sensors may give at a state.
+
+    The first sensor is the most significant bit, and 1 stands for y = +1. On its line, a sensor reads the
+    half-plane counter-clockwise from the state. Within a positive `sensor_tolerance` of its line, the limit
+    included, it may read either, unless `ideal` is set. At the origin every sensor reads +1.
+    """
+    x1, x2 = map(_real, state)
+    tolerance = 0 if ideal or problem.sensor_tolerance is None else evaluate(problem.sensor_tolerance, MPMATH)
+    choices: list[tuple[int, ...]] = []
+    for sensor in problem.sensors:
+        c1, c2 = (evaluate(entry, MPMATH) for entry in sensor)
+        across, along = c1 * x1 + c2 * x2, c2 * x1 - c1 * x2
+        rounding = mpmath.ldexp(abs(c1 * x1) + abs(c2 * x2), _ROUNDING_BITS - mpmath.mp.prec)
+        if tolerance > 0 and (x1 or x2) and abs(across) <= mpmath.tan(tolerance) * abs(along) + rounding:
+            choices.append((0, 1))
+        else:
+            choices.append((int((across if abs(across) > rounding else along) >= 0),))
+    return tuple(int("".join(map(str, bits)), 2) for bits in itertools.product(*choices))
+
+
+def _with_nominal(problem: Problem, values: Mapping[str, Any] | None) -> dict[str, Any]:
+    return nominal_values(problem) | {name: _real(value) for name, value in (values or {}).items()}
+
+
+def _real(value: Any) -> Any:
+    return MPMATH.number(value) if isinstance(value, Fraction) else mpmath.mpf(value)
