@@ -1,1 +1,69 @@
-"""Design finite-state switching controllers for planar plants, and prove them correct."""
+"""Design finite-state switching controllers for planar plants, and prove them correct.
+
+Each name is imported when it is first used. So `--help` is quick, and importing `verifier.checker`
+brings in no other part of this package.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from verifier.certificate import Certificate
+    from verifier.checker import Verdict
+    from verifier.checking import check
+    from verifier.controllers import Controller, load_controller
+    from verifier.errors import InputError, LimitError, SwitchcertError
+    from verifier.exporting import export
+    from verifier.problem import Problem, load_problem
+    from verifier.synthesis.auditing import audit
+    from verifier.synthesis.methods import synthesize
+    from verifier.synthesis.result import Result
+
+__all__ = [
+    "Certificate",
+    "Controller",
+    "InputError",
+    "LimitError",
+    "Problem",
+    "Result",
+    "SwitchcertError",
+    "Verdict",
+    "audit",
+    "check",
+    "export",
+    "load_controller",
+    "load_problem",
+    "synthesize",
+]
+
+# No name here may be that of a submodule, which would replace it on being imported.
+_HOMES = {
+    "Certificate": "certificate",
+    "Controller": "controllers",
+    "InputError": "errors",
+    "LimitError": "errors",
+    "Problem": "problem",
+    "Result": "synthesis.result",
+    "SwitchcertError": "errors",
+    "Verdict": "checker",
+    "audit": "synthesis.auditing",
+    "check": "checking",
+    "export": "exporting",
+    "load_controller": "controllers",
+    "load_problem": "problem",
+    "synthesize": "synthesis.methods",
+}
+
+__version__: str
+
+if not TYPE_CHECKING:  # Hidden from type checkers, so that they still report a misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("switchcert")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -11,11 +11,12 @@ from verifier.certificate import Certificate
 from verifier.checker import Verdict
 from verifier.controllers import Controller
 from verifier.problem import Problem
+from verifier.synthesis import summary
 
 Progress = Callable[[str], None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """A verdict. Unless it is "undecided", the checker has accepted `certificate`, and `check` says so.
 
@@ -53,3 +54,12 @@ class Result:
     @property
     def controller(self) -> Controller | None:
         return self.certificate.controller if self.certificate else None
+
+    def __str__(self) -> str:
+        return "\n".join(summary.lines(self))
+
+    def __repr__(self) -> str:
+        return f"<Result {summary.headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)

@@ -1,0 +1,23 @@
+"""The `switchcert` command. Nothing outside this package prints."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code. Without `arguments`, the process is ours to tune."""
+    own_process = arguments is None
+    if own_process:
+        # Our matrices are 2 by 2, and starting a BLAS thread for each core costs more than it saves.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from verifier.cli.app import run
+
+        return run(sys.argv[1:] if arguments is None else list(arguments))
+    except KeyboardInterrupt:  # During start-up, or again while the first was being reported.
+        return 3
+    finally:
+        if own_process:
+            gc.freeze()  # Spares the interpreter a last collection through all of sympy.

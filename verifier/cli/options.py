@@ -1,0 +1,173 @@
+"""The arguments and options that several commands share, and the reading of their values."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterable
+from enum import StrEnum
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import verifier
+from verifier.errors import InputError
+from verifier.files import refuse_overwrite
+
+if TYPE_CHECKING:
+    from verifier.problem import Problem
+
+
+class Method(StrEnum):
+    best = "best"
+    paper = "paper"
+    triangles = "triangles"
+    timer = "timer"
+
+
+class Effort(StrEnum):
+    normal = "normal"
+    high = "high"
+
+
+def _text_option(flag: str, metavar: str, description: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=description)
+
+
+def output_option(metavar: str, description: str) -> Any:
+    """`-o`, with the command's own account of what it writes."""
+    return typer.Option("-o", "--output", metavar=metavar, help=description, readable=False)
+
+
+# Paths are not tested here (`readable=False`): those who open them have the better messages.
+ProblemFile = Annotated[
+    Path, typer.Argument(metavar="PROBLEM", help="The plant, as TOML or JSON.", readable=False)
+]
+CertificateFile = Annotated[
+    Path, typer.Argument(metavar="CERT", help="A certificate from synth or audit.", readable=False)
+]
+CertificateOutput = Annotated[Path | None, output_option("CERT", "Write the certificate here.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Write JSON, and nothing else, to standard output.")]
+Settings = Annotated[
+    list[str] | None, _text_option("--set", "NAME=VALUE", "Override a parameter of the problem. Repeatable.")
+]
+Rate = Annotated[
+    str | None,
+    _text_option("--rate", "R", "The rate to prove, in natural log per step. Default: any above 0."),
+]
+EffortChoice = Annotated[Effort, typer.Option("--effort", help="How hard to search.")]
+Inputs = Annotated[
+    str | None, _text_option("--inputs", "a=-1,b=+1", "The reading that each label in the file stands for.")
+]
+Outputs = Annotated[
+    str | None, _text_option("--outputs", "lo=0,hi=1", "The mode that each label in the file stands for.")
+]
+
+MethodChoice = Annotated[Method, typer.Option("--method", help="How to search.")]
+HalfCells = Annotated[
+    int | None, typer.Option("-n", metavar="N", min=1, help="Use 2N equal cells. Default: refine as needed.")
+]
+Angles = Annotated[
+    str | None, _text_option("--angles", "A1,A2,...", "The edges of the paper's cells, in radians.")
+]
+Tau = Annotated[
+    str | None, _text_option("--tau", "T|search", "The paper's scaling, or its search. Default: 0, the best.")
+]
+MaxStates = Annotated[
+    int | None,
+    typer.Option("--max-states", metavar="K", min=1, help="Allow the controller K states at most."),
+]
+NoFeedthrough = Annotated[
+    bool, typer.Option("--no-feedthrough", help="Choose each mode without the current reading.")
+]
+
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", min=1, help="Local processes. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, _text_option("--scheduler", "ADDRESS", "Run on the Dask cluster that has this scheduler.")
+]
+
+
+def read_problem(path: Path, settings: list[str] | None) -> Problem:
+    """The problem in a file, with the values of `--set`."""
+    return verifier.load_problem(path, parameters=assignments(settings, "--set", example="T=pi/10"))
+
+
+def assignments(items: list[str] | None, flag: str, *, example: str) -> dict[str, str]:
+    """The values of a repeatable NAME=VALUE option, by name."""
+    values: dict[str, str] = {}
+    for item in items or []:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag} {item}: expected a name, '=' and a value, as in {flag} {example}.")
+        if name in values:
+            raise InputError(f"{flag} {item}: {name} is given twice. Keep one.")
+        values[name] = value
+    return values
+
+
+def split_values(text: str, flag: str) -> list[str]:
+    """Split at the commas outside brackets, so that `min(1,2)` and `[1,2]` each stay one value."""
+    values, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth == 0:
+            values.append("")
+        else:
+            values[-1] += character
+    if not all(value.strip() for value in values):
+        raise InputError(f"{flag} {text}: a value is empty. Put one comma between each two values.")
+    return [value.strip() for value in values]
+
+
+def rational(text: str | None, flag: str) -> Fraction | None:
+    """The exact value of an option: 0.1 is 1/10."""
+    from verifier.problem.expressions import parse, rational_value
+
+    if text is None:
+        return None
+    try:
+        value = rational_value(parse(text))
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+    if value is None:
+        raise InputError(f"{flag} {text}: expected a decimal or a fraction, such as 0.05 or 1/20.")
+    return value
+
+
+def synthesis_options(
+    method: Method,
+    n: int | None,
+    angles: str | None,
+    tau: str | None,
+    effort: Effort,
+    rate: str | None,
+    max_states: int | None,
+    no_feedthrough: bool,
+) -> dict[str, Any]:
+    """The keywords of `synthesize`, from the options that `synth` and `sweep` share."""
+    return {
+        "method": method.value,
+        "n": n,
+        "angles": None if angles is None else split_values(angles, "--angles"),
+        "tau": tau if tau == "search" else rational(tau, "--tau"),
+        "effort": effort.value,
+        "rate": rational(rate, "--rate"),
+        "max_states": max_states,
+        "feedthrough": not no_feedthrough,
+    }
+
+
+def require_writable(path: Path | None, inputs: Iterable[Path]) -> None:
+    """Refuse an output that could not be saved, before the user has waited for it."""
+    if path is None:
+        return
+    refuse_overwrite(path, inputs)
+    try:
+        if path.is_file() or not path.exists():
+            tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be written: {error.strerror}. Write elsewhere.") from None
