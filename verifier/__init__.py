@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from verifier.errors import InputError, LimitError, SwitchcertError
     from verifier.exporting import export
     from verifier.problem import Problem, load_problem
+    from verifier.sweeping.results import Sweep, SweepPoint
+    from verifier.sweeping.running import sweep
     from verifier.synthesis.auditing import audit
     from verifier.synthesis.methods import synthesize
     from verifier.synthesis.result import Result
@@ -26,6 +28,8 @@ __all__ = [
     "LimitError",
     "Problem",
     "Result",
+    "Sweep",
+    "SweepPoint",
     "SwitchcertError",
     "Verdict",
     "audit",
@@ -33,6 +37,7 @@ __all__ = [
     "export",
     "load_controller",
     "load_problem",
+    "sweep",
     "synthesize",
 ]
 
@@ -44,6 +49,8 @@ _HOMES = {
     "LimitError": "errors",
     "Problem": "problem",
     "Result": "synthesis.result",
+    "Sweep": "sweeping.results",
+    "SweepPoint": "sweeping.results",
     "SwitchcertError": "errors",
     "Verdict": "checker",
     "audit": "synthesis.auditing",
@@ -51,6 +58,7 @@ _HOMES = {
     "export": "exporting",
     "load_controller": "controllers",
     "load_problem": "problem",
+    "sweep": "sweeping.running",
     "synthesize": "synthesis.methods",
 }
 

@@ -1,0 +1,149 @@
+"""`sweep`: `synth` over a grid of parameter values."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import asdict
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import verifier
+from verifier.cli import options, output
+from verifier.errors import InputError
+from verifier.files import refuse_overwrite
+from verifier.wording import text_below
+
+if TYPE_CHECKING:
+    from verifier.sweeping.results import Sweep, SweepPoint
+
+_MOST_ROWS = 30
+
+
+def sweep(
+    problem_file: options.ProblemFile,
+    vary: Annotated[
+        list[str],
+        typer.Option("--vary", metavar="NAME=V1,V2,...", help="A parameter's values. Repeat it for a grid."),
+    ],
+    folder: Annotated[
+        Path | None, options.output_option("FOLDER", "Where results go. Default: PROBLEM's name with -sweep.")
+    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    settings: options.Settings = None,
+    method: options.MethodChoice = options.Method.best,
+    effort: options.EffortChoice = options.Effort.normal,
+    rate: options.Rate = None,
+    max_states: options.MaxStates = None,
+    no_feedthrough: options.NoFeedthrough = False,
+    n: options.HalfCells = None,
+    angles: options.Angles = None,
+    tau: options.Tau = None,
+    as_json: options.AsJson = False,
+) -> int:
+    """Find the best parameter values, by synthesis over a grid.
+
+    It writes each certificate, a table and a plot of the rate per unit of time. Run it again with the
+    same folder to resume, or to add values.
+
+    Examples:
+      switchcert sweep plant.toml --vary T=pi/5,pi/10,pi/20
+      switchcert sweep plant.toml --vary k=-3,2 --vary T=0.2,0.4 --jobs 4 -o study
+      switchcert sweep plant.toml --vary T=0.2,0.4 --scheduler tcp://127.0.0.1:8786
+    """
+    from verifier.sweeping.folder import PLOT, TABLE
+
+    axes = {
+        name: options.split_values(values, "--vary")
+        for name, values in options.assignments(vary, "--vary", example="T=pi/5,pi/10").items()
+    }
+    if both := sorted(axes.keys() & options.assignments(settings, "--set", example="k=2").keys()):
+        raise InputError(f"{both[0]} is given to both --set and --vary. Keep one.")
+    keywords = options.synthesis_options(method, n, angles, tau, effort, rate, max_states, no_feedthrough)
+    folder = folder or Path(f"{problem_file.stem}-sweep")
+    if folder.is_dir():
+        for name in (TABLE, PLOT):
+            refuse_overwrite(folder / name, [problem_file])
+
+    with output.progress("reading the problem") as progress:
+        problem = options.read_problem(problem_file, settings)
+        result = verifier.sweep(
+            problem, axes, folder, jobs=jobs, scheduler=scheduler, progress=progress, **keywords
+        )
+    if as_json:
+        output.say_json(_fields(result))
+    else:
+        output.say(*_lines(result))
+        if any(point.finished for point in result.points):
+            output.say(f"The certificates, {TABLE} and {PLOT} are in {folder}")
+    return output.EXIT_CODES[_verdict(result)]
+
+
+def _verdict(result: Sweep) -> str:
+    """Proved if the grid is finished and some point is; refuted only if every point is."""
+    if not all(point.finished for point in result.points):
+        return "undecided"
+    if result.best is not None:
+        return "proved"
+    return "refuted" if all(point.verdict == "refuted" for point in result.points) else "undecided"
+
+
+def _fields(result: Sweep) -> dict[str, Any]:
+    return {
+        "verdict": _verdict(result),
+        "best": result.best and asdict(result.best),
+        "points": [asdict(point) for point in result.points],
+        "folder": str(result.folder),
+        "reused": result.reused,
+        "interrupted": result.interrupted,
+    }
+
+
+def _lines(result: Sweep) -> list[str]:
+    from verifier.sweeping.grid import describe
+
+    points, best = result.points, result.best
+    counts = Counter(point.verdict if point.finished else "unfinished" for point in points)
+    tally = ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
+    lines = [
+        f"{_verdict(result)}: "
+        + (f"the best point is {describe(best.parameters)}" if best else "no point is proved")
+    ]
+    lines += _table(result)
+    lines.append(
+        f"Points: {tally}" + (f"; {result.reused} kept from an earlier run." if result.reused else ".")
+    )
+    if reasons := sorted({point.note for point in points if not point.finished}):
+        lines += [f"Unfinished: {reason}" for reason in reasons[:3]]
+        lines.append("Run the same command again to resume.")
+    return lines
+
+
+def _table(result: Sweep) -> list[str]:
+    """Every point of a small grid, and the best of a large one."""
+    from verifier.sweeping.results import merit
+
+    shown = list(result.points)
+    if len(shown) > _MOST_ROWS:
+        shown = sorted(shown, key=merit, reverse=True)[:_MOST_ROWS]
+    rows = [
+        [*shown[0].parameters, "verdict", "rate per step", "per unit of time", "states"],
+        *map(_row, shown),
+    ]
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    lines = [("  " + "  ".join(row)).rstrip() for row in zip(*padded, strict=True)]
+    if hidden := len(result.points) - len(shown):
+        lines.append(f"  and {hidden} more, none better")
+    return lines
+
+
+def _row(point: SweepPoint) -> list[str]:
+    rates = (
+        text_below(Fraction(rate), digits=4) if rate else "" for rate in (point.rate, point.rate_per_time)
+    )
+    verdict = point.verdict if point.finished else "unfinished"
+    return [*point.parameters.values(), verdict, *rates, str(point.controller_states or "")]

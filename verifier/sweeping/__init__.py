@@ -1,0 +1,1 @@
+"""Synthesis over a grid of parameter values: the grid, its folder on disk, the run and the plot."""

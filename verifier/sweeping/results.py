@@ -1,0 +1,98 @@
+"""What `sweep` returns, and its table."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from verifier.sweeping.grid import describe
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FIGURES = ("rate", "rate_per_time", "rate_ceiling", "overshoot", "controller_states")
+_COLUMNS = ("verdict", *FIGURES, "certificate", "note")
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """The outcome at one point. The figures are those of `synth --json`, rounded in the safe direction.
+
+    `parameters` are as they were given, and `values` are the same as floats (None for a range).
+    `certificate` is a file's name within the sweep's folder. `finished` is False where an error, a
+    limit or Ctrl-C left the point to be tried again; `note` then says which.
+    """
+
+    parameters: Mapping[str, str]
+    values: Mapping[str, float | None]
+    verdict: Literal["proved", "refuted", "undecided"] = "undecided"
+    rate: float | None = None
+    rate_per_time: float | None = None
+    rate_ceiling: float | None = None
+    overshoot: float | None = None
+    controller_states: int | None = None
+    certificate: str | None = None
+    note: str = ""
+    finished: bool = True
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """The points in the grid's order. `reused` of them were found in `folder` from an earlier run."""
+
+    points: tuple[SweepPoint, ...]
+    folder: Path
+    reused: int = 0
+    interrupted: bool = False
+
+    @property
+    def best(self) -> SweepPoint | None:
+        """The proved point of highest rate: per unit of time, where there is a sample time."""
+        return max((point for point in self.points if point.verdict == "proved"), key=merit, default=None)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the rate against the parameter that has most values, on `ax` or on a new figure."""
+        from verifier.sweeping.plot import draw
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots(layout="constrained")
+        draw(self, ax)
+        return ax
+
+    def __repr__(self) -> str:
+        best = f"best at {describe(self.best.parameters)}" if self.best else "none proved"
+        return f"<Sweep of {len(self.points)} points in {self.folder}, {best}>"
+
+
+def merit(point: SweepPoint) -> float:
+    """What a sweep compares. Rates per step cannot be compared across sample times."""
+    return point.rate_per_time or point.rate or 0.0
+
+
+def as_csv(sweep: Sweep) -> str:
+    """One row for each point: the parameters as written, the outcome, and the parameters as numbers."""
+    names = list(sweep.points[0].parameters)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    given = [f"{name} (parameter)" if name in _COLUMNS else name for name in names]
+    writer.writerow(map(_cell, [*given, *_COLUMNS, *(f"{name} (value)" for name in names)]))
+    for point in sweep.points:
+        outcome = (getattr(point, column) for column in _COLUMNS)
+        writer.writerow(map(_cell, [*point.parameters.values(), *outcome, *point.values.values()]))
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from taking text, such as -pi/5, for a formula."""
+    if not isinstance(value, str):
+        return value
+    text = " ".join(value.split())
+    is_number = re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", text)
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not is_number else text
