@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from verifier.controllers import limits
-from verifier.controllers.labels import Modes, Readings, UnknownLabel, expand, shown
+from verifier.controllers.labels import Modes, Readings, UnknownLabel, expand
 from verifier.controllers.machine import Choice, Controller
 from verifier.errors import InputError
+from verifier.problem.messages import quote
 
 
 class Rule(NamedTuple):
@@ -73,7 +74,7 @@ def resolve(draft: Draft, readings: Readings, modes: Modes) -> Controller:
     starts = [numbers[state] for state in dict.fromkeys(draft.initial)]
     notes = [input_note, output_note, *draft.notes]
     if len(starts) == 1:
-        notes.append(f"Initial state: {shown(names[starts[0]])}, {draft.why_initial}.")
+        notes.append(f"Initial state: {quote(names[starts[0]])}, {draft.why_initial}.")
     else:
         notes.append(f"Initial state: any of {len(starts)}, {draft.why_initial}; a proof covers them all.")
         starts = [_add_common_start(table, names, starts)]
@@ -112,11 +113,16 @@ def _interpret(
         raise InputError(f"the don't-cares stand for more than {limits.TRANSITIONS:,} cases; leave fewer")
     spellings = {label: expand(label) if bits else [label] for label in labels}
     words = list(dict.fromkeys(word for label in labels for word in spellings[label]))
+    if vocabulary.given and vocabulary.given.keys().isdisjoint(words):
+        raise InputError(
+            f"{vocabulary.flag} names no label that the controller uses, such as {quote(words[0])}; "
+            "correct it or leave it out"
+        )
     try:
         meanings = vocabulary.meanings(words, bits=bits)
     except UnknownLabel as error:
         label = next(label for label in labels if error.label in spellings[label])
-        through = "" if label == error.label else f"{shown(label)} may be built as {shown(error.label)}, and "
+        through = "" if label == error.label else f"{quote(label)} may be built as {quote(error.label)}, and "
         raise InputError(f"{places[label]}: {through}{error}") from None
     merged = {
         label: tuple(dict.fromkeys(meaning for word in spellings[label] for meaning in meanings[word]))

@@ -3,7 +3,7 @@
 A label that the user has mapped means what the user said. Any other label is understood only if
 it has one obvious meaning; we never guess, because a proof about a misread machine is worse than
 an error. In particular `-` is y = -1 where labels are words, and "either bit" where they are bits
-(KISS2): a reader says which kind it has. If words are 0, 1 and `-`, that `-` could be either, and
+(KISS2): a reader says which kind it has. If the words are 1 and `-`, that `-` could be either, and
 we ask.
 """
 
@@ -15,6 +15,7 @@ from typing import Any
 
 from verifier.controllers import limits
 from verifier.errors import InputError
+from verifier.problem.messages import quote
 
 LabelMap = Mapping[Any, Any] | str | None
 """A dict from label to meaning, or the text of the flag: `a=-1,b=+1`."""
@@ -23,17 +24,13 @@ _DASHES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-
 _SIGNS = {"1": 1, "+1": 1, "+": 1, "0": 0, "-1": 0, "-": 0}
 _EITHER = ("*", "any")
 _NUMBER = rf"[0-9]{{1,{limits.DIGITS}}}"
+_NUMBERED = re.compile(rf"(?:(?:mode|u) ?[_=:]? ?)?({_NUMBER})", re.IGNORECASE)
 
 
 def tidy(label: object) -> str:
     """A label without the marks of a word processor or a spreadsheet: 1.0 is 1."""
     text = " ".join(str(label).translate(_DASHES).split())
-    return re.sub(r"^([+-]?[0-9])\.0+$", r"\1", text)
-
-
-def shown(text: str) -> str:
-    """A user's text, quoted and cut to a length that fits in a message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return re.sub(r"^([+-]?[0-9]+)\.0+$", r"\1", text)
 
 
 def reading_bits(reading: int, sensors: int) -> str:
@@ -62,22 +59,26 @@ class UnknownLabel(InputError):
 class Readings:
     """The meaning of input labels, for a plant with so many sensors."""
 
+    flag = "--inputs"
+
     def __init__(self, sensors: int, mapping: LabelMap) -> None:
         self.sensors = sensors
-        self.given = {label: self._given(label, value) for label, value in _pairs(mapping, "--inputs")}
+        self.given = {label: self._given(label, value) for label, value in entries(mapping, self.flag)}
 
     def meanings(self, labels: Sequence[str], *, bits: bool) -> dict[str, tuple[int, ...]]:
         """The readings that each label stands for."""
         free = [label for label in labels if label not in self.given]
-        found = {label: self._obvious(label) for label in free} | self.given
-        if not bits:
+        patterns = self._are_patterns(labels)
+        spelt = {label: label.replace("-", "*") if patterns else label for label in free}
+        found = {label: self._obvious(spelt[label]) for label in free} | self.given
+        if not bits and not patterns:
             self._refuse_ambiguity(free, labels)
         unknown = [label for label in labels if not found[label]]
         if unknown:
             raise UnknownLabel(
                 unknown[0],
-                f"the input {shown(unknown[0])} is not a reading of {self._plant()}. "
-                f"Say what each input means, for example: {self._flag(labels)}",
+                f"the input {quote(unknown[0])} is not a reading of {self._plant()}. "
+                f"Say what each input means, for example: {self._example(labels)}",
             )
         if self.given and free:
             self._refuse_half_mapping(free, labels, found)
@@ -85,7 +86,7 @@ class Readings:
 
     def describe(self, meanings: Mapping[str, tuple[int, ...]]) -> str:
         parts = [
-            f"{shown(label)} is y = {' or '.join(reading_signs(each, self.sensors) for each in readings[:4])}"
+            f"{quote(label)} is y = {' or '.join(reading_signs(each, self.sensors) for each in readings[:4])}"
             + (" and others" if len(readings) > 4 else "")
             for label, readings in sorted(meanings.items(), key=lambda item: item[1])
         ]
@@ -94,10 +95,17 @@ class Readings:
     def _plant(self) -> str:
         return "the plant's sensor" if self.sensors == 1 else f"the plant's {self.sensors} sensors"
 
+    def _are_patterns(self, labels: Sequence[str]) -> bool:
+        """Whether the words can only be KISS2's patterns, in which `-` is either bit."""
+        if self.sensors == 1:
+            return set(labels) == {"0", "1", "-"}
+        shaped = all(len(label) == self.sensors and not label.strip("01-") for label in labels)
+        return shaped and any(label.strip("-") for label in labels)
+
     def _obvious(self, label: str) -> tuple[int, ...]:
         if label.casefold() in _EITHER:
             return tuple(range(2**self.sensors))
-        body = re.sub(r"^y ?==? ?", "", label).strip("()[] ")
+        body = re.sub(r"^y ?(?:==?|:) ?", "", label).strip("()[] ")
         if not re.fullmatch(r"[-+01* ,;:]+", body):
             return ()
         # "-1" is one sign; but for two sensors it is also a KISS2 pattern, and so matches nothing here.
@@ -113,7 +121,7 @@ class Readings:
         if not readings:
             example = "+1 or -1" if self.sensors == 1 else f"a sign for each, as in {self._spelt(1)}"
             raise InputError(
-                f"--inputs: {shown(label)} is given {shown(str(value))}, "
+                f"--inputs: {quote(label)} is given {quote(str(value))}, "
                 f"which is not a reading of {self._plant()}; write {example}"
             )
         return readings
@@ -123,8 +131,8 @@ class Readings:
         if dashes in free and any(re.fullmatch("[01]+", label) for label in labels):
             raise UnknownLabel(
                 dashes,
-                f"beside inputs written as bits, {shown(dashes)} could mean y = -1 or any reading. Say which: "
-                f"--inputs={dashes}={dashes} or {shlex.quote(f'--inputs={dashes}=*')}",
+                f"beside inputs written as bits, {quote(dashes)} could mean y = -1 or any reading. "
+                f"Say which: --inputs={dashes}={dashes} or {shlex.quote(f'--inputs={dashes}=*')}",
             )
         if "0" in free and "-1" in labels:
             raise UnknownLabel(
@@ -143,8 +151,8 @@ class Readings:
             if found[label] in taken and len(covered) < 2**self.sensors:
                 raise UnknownLabel(
                     label,
-                    f"--inputs gives the usual meaning of {shown(label)} to another input. "
-                    f"Say what each input means, for example: {self._flag(labels)}",
+                    f"--inputs gives the usual meaning of {quote(label)} to another input. "
+                    f"Say what each input means, for example: {self._example(labels)}",
                 )
 
     def _spelt(self, reading: int) -> str:
@@ -152,17 +160,19 @@ class Readings:
             return reading_signs(reading, 1)
         return reading_bits(reading, self.sensors).replace("0", "-").replace("1", "+")
 
-    def _flag(self, labels: Sequence[str]) -> str:
+    def _example(self, labels: Sequence[str]) -> str:
         readings = itertools.cycle(range(2**self.sensors))
-        return _flag("--inputs", ((label, self._spelt(next(readings))) for label in sorted(labels)))
+        return _flag(self.flag, ((label, self._spelt(next(readings))) for label in sorted(labels)))
 
 
 class Modes:
     """The meaning of output labels, for a plant whose modes have these names."""
 
+    flag = "--outputs"
+
     def __init__(self, names: Sequence[str], mapping: LabelMap) -> None:
         self.names = tuple(names)
-        self.given = {label: self._given(label, value) for label, value in _pairs(mapping, "--outputs")}
+        self.given = {label: self._given(label, value) for label, value in entries(mapping, self.flag)}
 
     def meanings(self, labels: Sequence[str], *, bits: bool) -> dict[str, tuple[int, ...]]:
         """The modes that each label stands for."""
@@ -173,21 +183,21 @@ class Modes:
             and all(re.fullmatch("[01]{2,}", code) for code in codes)
             and (any(code[0] == "0" for code in codes) or len(self.names) <= 10)
         )
-        found = {}
+        found = dict(self.given) if bits else self._numerals_as_names(labels) | self.given
         for label in labels:
             try:
-                found[label] = self.given.get(label) or self._obvious(label, labels, bits=bits, binary=binary)
+                found[label] = found.get(label) or self._obvious(label, labels, bits=bits, binary=binary)
             except UnknownLabel as error:
                 modes = itertools.cycle(range(len(self.names)))
-                flag = _flag("--outputs", ((each, str(next(modes))) for each in sorted(labels)))
+                flag = _flag(self.flag, ((each, str(next(modes))) for each in sorted(labels)))
                 raise UnknownLabel(
                     label, f"{error} Say what each output means, for example: {flag}"
                 ) from None
-        return found
+        return {label: found[label] for label in labels}
 
     def describe(self, meanings: Mapping[str, tuple[int, ...]]) -> str:
         parts = [
-            f"{shown(label)} is {self._title(modes[0]) if len(modes) == 1 else 'any mode'}"
+            f"{quote(label)} is {self._title(modes[0]) if len(modes) == 1 else 'any mode'}"
             for label, modes in sorted(meanings.items(), key=lambda item: item[1])
         ]
         return f"Modes: {_listing(parts)}."
@@ -197,23 +207,32 @@ class Modes:
 
     def _title(self, mode: int) -> str:
         name = self.names[mode]
-        return f"mode {mode}" if name in ("", str(mode), f"mode {mode}") else f"mode {mode} ({shown(name)})"
+        return f"mode {mode}" if name in ("", str(mode), f"mode {mode}") else f"mode {mode} ({quote(name)})"
 
     def _named(self, label: str) -> list[int]:
         exact = [mode for mode, name in enumerate(self.names) if tidy(name) == label]
         loose = [mode for mode, name in enumerate(self.names) if tidy(name).casefold() == label.casefold()]
         return (exact or loose) if label else []
 
+    def _numerals_as_names(self, labels: Sequence[str]) -> dict[str, tuple[int, ...]]:
+        """For two modes named 1 and 2, the labels 1 and 2 are names, since they cannot be numbers."""
+        if not all(len(self._named(label)) == 1 for label in labels):
+            return {}
+        numbers = [int(match[1]) for label in labels if (match := _NUMBERED.fullmatch(label))]
+        if max(numbers, default=0) < len(self.names):
+            return {}
+        return {label: tuple(self._named(label)) for label in labels}
+
     def _obvious(self, label: str, labels: Sequence[str], *, bits: bool, binary: bool) -> tuple[int, ...]:
         if bits:
             return self._existing(label, int(label, 2))
         named = self._named(label)
-        numbered = re.fullmatch(rf"(?:mode[ _]?)?({_NUMBER})", label, re.IGNORECASE)
+        numbered = _NUMBERED.fullmatch(label)
         if numbered:
             number = int(label, 2) if binary and label.isdigit() else int(numbered[1])
             if named and named != [number]:
                 raise UnknownLabel(
-                    label, f"the output {shown(label)} is one mode's name and another's number."
+                    label, f"the output {quote(label)} is one mode's name and another's number."
                 )
             return self._existing(label, number)
         if len(named) == 1:
@@ -221,11 +240,11 @@ class Modes:
         if not named and (label.casefold() in _EITHER or (label == "-" and "+" not in labels)):
             return tuple(range(len(self.names)))
         known = _listing([self._title(mode) for mode in range(len(self.names))])
-        raise UnknownLabel(label, f"the output {shown(label)} does not name one mode; the plant has {known}.")
+        raise UnknownLabel(label, f"the output {quote(label)} does not name one mode; the plant has {known}.")
 
     def _existing(self, label: str, mode: int) -> tuple[int, ...]:
         if mode >= len(self.names):
-            raise UnknownLabel(label, f"the output {shown(label)} {self.lacking(mode)}.")
+            raise UnknownLabel(label, f"the output {quote(label)} {self.lacking(mode)}.")
         return (mode,)
 
     def _given(self, label: str, value: object) -> tuple[int, ...]:
@@ -235,7 +254,7 @@ class Modes:
         modes = [int(text)] if re.fullmatch(_NUMBER, text) else self._named(text)
         if len(modes) != 1 or modes[0] >= len(self.names):
             raise InputError(
-                f"--outputs: {shown(label)} is given {shown(text)}, which is not a mode of the plant; "
+                f"--outputs: {quote(label)} is given {quote(text)}, which is not a mode of the plant; "
                 f"write a mode's name, or a number from 0 to {len(self.names) - 1}"
             )
         return (modes[0],)
@@ -247,7 +266,8 @@ def _mixes_dash_with_bits(signs: Sequence[str]) -> bool:
     return "-1" in signs and "0" in signs
 
 
-def _pairs(mapping: LabelMap, flag: str) -> list[tuple[str, object]]:
+def entries(mapping: LabelMap, flag: str) -> list[tuple[str, object]]:
+    """The labels and meanings of a dict, or of a flag's text."""
     if not isinstance(mapping, str):
         if mapping is not None and not isinstance(mapping, Mapping):
             raise InputError(f"{flag} must be a dict from label to meaning, or text such as a=0,b=1")
@@ -257,9 +277,9 @@ def _pairs(mapping: LabelMap, flag: str) -> list[tuple[str, object]]:
     for entry in filter(str.strip, re.findall(r"(?:\([^()]*\)|[^,])+", mapping)):
         label, equals, value = entry.rpartition("=")
         if not equals:
-            raise InputError(f"{flag}: {shown(entry)} has no '='; write LABEL=MEANING, with commas between")
+            raise InputError(f"{flag}: {quote(entry)} has no '='; write LABEL=MEANING, with commas between")
         if pairs.setdefault(tidy(label), value) != value:
-            raise InputError(f"{flag}: {shown(label)} is given two meanings; keep one")
+            raise InputError(f"{flag}: {quote(label)} is given two meanings; keep one")
     return list(pairs.items())
 
 

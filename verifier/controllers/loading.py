@@ -1,31 +1,145 @@
-"""Reading a controller for a plant, from a file of any format."""
+"""Reading a controller for a plant, from a file of any format or from a graph."""
 
 from __future__ import annotations
 
-from os import PathLike
+import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from verifier.controllers import limits
-from verifier.controllers.draft import resolve
-from verifier.controllers.labels import LabelMap, Modes, Readings
-from verifier.controllers.machine import Controller
-from verifier.controllers.readers import kiss2
+from verifier.controllers.draft import annotated, resolve
+from verifier.controllers.labels import LabelMap, Modes, Readings, entries
+from verifier.controllers.machine import Controller, transitions
+from verifier.controllers.readers import aiger, circuit, csv, dot, graph, json, kiss2
+from verifier.controllers.readers import networkx as networkx_reader
 from verifier.errors import InputError
 from verifier.files import read_text
+from verifier.problem.messages import at, quote
 
 if TYPE_CHECKING:
+    import networkx
+
     from verifier.problem import Problem
+
+_SUFFIXES = {
+    ".kiss2": "KISS2",
+    ".kiss": "KISS2",
+    ".blif": "KISS2",
+    ".dot": "DOT",
+    ".gv": "DOT",
+    ".aag": "AIGER",
+    ".aiger": "AIGER",
+    ".csv": "CSV",
+    ".tsv": "CSV",
+    ".json": "JSON",
+}
+_OPENINGS = {
+    "JSON": r"\{",
+    "AIGER": r"(?:UN)?REALIZABLE\b|a[ai]g\s+[0-9]",
+    "DOT": r"(?i:strict\s+)?(?i:digraph|graph)\b[^\n{,;]*+\s*+\{",
+    "KISS2": r"\.(?:[iopsr]|model|start_kiss)\s",
+}
+_COMMENTS = re.compile(r"(?:\s++|(?:#|//)[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
+_VERILOG = "compile Verilog to AIGER with Yosys first, as docs/auditing.md shows"
+_WORKBOOK = "save the sheet as CSV"
+_REMEDIES = {".v": _VERILOG, ".sv": _VERILOG, ".xlsx": _WORKBOOK, ".xls": _WORKBOOK, ".ods": _WORKBOOK}
 
 
 def load_controller(
-    path: str | PathLike[str], problem: Problem, *, inputs: LabelMap = None, outputs: LabelMap = None
+    path: str | os.PathLike[str], problem: Problem, *, inputs: LabelMap = None, outputs: LabelMap = None
 ) -> Controller:
-    """Read a controller for this plant."""
-    readings = Readings(len(problem.sensors), inputs)
-    modes = Modes([mode.name for mode in problem.modes], outputs)
-    text = read_text(Path(path), what="controller", limit=limits.FILE_BYTES)
+    """Read a controller for this plant from KISS2, DOT, ASCII AIGER, CSV or JSON.
+
+    `inputs` and `outputs` give the meaning of labels that are not obvious, as a dict such as
+    `{"a": -1, "b": +1}` or as the text `"a=-1,b=+1"`. The result's `notes` say how the file was understood.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix in _REMEDIES:
+        raise InputError(f"{path}: a {suffix} file cannot be read; {_REMEDIES[suffix]}")
     try:
-        return resolve(kiss2.read(text, readings.sensors), readings, modes)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        text = read_text(path, what="controller file", limit=limits.FILE_BYTES)
+    except InputError:
+        if suffix == ".aig" and os.path.isfile(path):
+            raise InputError(f"{path}: {aiger.BINARY_REMEDY}") from None
+        raise
+    with at(path):
+        return parse_controller(text, problem, suffix=suffix, inputs=inputs, outputs=outputs)
+
+
+def parse_controller(
+    text: str, problem: Problem, *, suffix: str = "", inputs: LabelMap = None, outputs: LabelMap = None
+) -> Controller:
+    """As `load_controller`, from the file's text."""
+    if not text.strip():
+        raise InputError("the file is empty")
+    if text.count("\n") > limits.LINES:
+        raise InputError(f"there are more than {limits.LINES:,} lines, the limit; use a smaller controller")
+    sensors = len(problem.sensors)
+    kind = _format(text, suffix)
+    if kind == "JSON":
+        if inputs or outputs:
+            raise InputError(
+                "our JSON numbers its readings and modes itself; leave out --inputs and --outputs"
+            )
+        controller = for_problem(json.read(text), problem)
+        start = f'Initial state: {quote(controller.names[controller.initial])}, from the key "initial".'
+        return annotated(controller, ["Readings and modes are numbered as in a certificate.", start])
+    if kind == "AIGER":
+        # For a circuit, --inputs names pins as well as patterns of bits.
+        given = entries(inputs, "--inputs")
+        inputs = {label: meaning for label, meaning in given if not label.strip("01")}
+        roles = {label: meaning for label, meaning in given if label not in inputs}
+        draft = circuit.explore(aiger.read(text), sensors, roles)
+    elif kind == "DOT":
+        draft = graph.interpret(dot.read(text), sensors)
+    elif kind == "CSV":
+        draft = csv.read(text)
+    else:
+        draft = kiss2.read(text, sensors)
+    return resolve(draft, Readings(sensors, inputs), _modes(problem, outputs))
+
+
+def from_networkx(
+    source: networkx.DiGraph, problem: Problem, *, inputs: LabelMap = None, outputs: LabelMap = None
+) -> Controller:
+    draft = graph.interpret(networkx_reader.read(source), len(problem.sensors))
+    return resolve(draft, Readings(len(problem.sensors), inputs), _modes(problem, outputs))
+
+
+def for_problem(source: Controller | networkx.DiGraph, problem: Problem) -> Controller:
+    """A controller or a graph as a controller that reads this plant's sensors and uses only its modes."""
+    if not isinstance(source, Controller):
+        return from_networkx(source, problem)
+    if source.sensors != len(problem.sensors):
+        raise InputError(
+            f"the controller reads {source.sensors} sensor(s) and the plant has {len(problem.sensors)}; "
+            f"give each state {2 ** len(problem.sensors)} rows"
+        )
+    for state, _, mode, _ in transitions(source):
+        if mode >= len(problem.modes):
+            raise InputError(f"the state {quote(source.names[state])} {_modes(problem, None).lacking(mode)}")
+    return source
+
+
+def _modes(problem: Problem, outputs: LabelMap) -> Modes:
+    return Modes([mode.name for mode in problem.modes], outputs)
+
+
+def _format(text: str, suffix: str) -> str:
+    """The content decides where it can, since files get saved under wrong names; then the suffix."""
+    if _SUFFIXES.get(suffix) == "CSV" and csv.has_header(text):
+        return "CSV"
+    comments = _COMMENTS.match(text)
+    start = comments.end() if comments else 0
+    for kind, opening in _OPENINGS.items():
+        if re.compile(opening).match(text, start):
+            return kind
+    if csv.has_header(text):
+        return "CSV"
+    if suffix not in _SUFFIXES:
+        raise InputError(
+            "this is not KISS2, DOT, ASCII AIGER, CSV or JSON, to judge by its start; "
+            "if it is, end its name with .kiss2, .dot, .aag, .csv or .json"
+        )
+    return _SUFFIXES[suffix]

@@ -8,17 +8,20 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from verifier.controllers import limits
+from verifier.controllers.labels import LabelMap, reading_bits
 from verifier.errors import InputError
+from verifier.problem.messages import quote, suggestion
 
 if TYPE_CHECKING:
     import networkx
 
-    from verifier.controllers.labels import LabelMap
     from verifier.problem import Problem
 
 Choice = tuple[int, int]
 Row = tuple[Choice, ...]
 Table = tuple[tuple[Row, ...], ...]
+
+_KEYS = ("table", "initial", "names", "comment")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -67,14 +70,41 @@ class Controller:
         if not isinstance(data, Mapping) or "table" not in data:
             raise InputError('a controller is an object with the keys "table", "initial" and "names"')
         for key in data:
-            if key not in ("table", "initial", "names"):
-                raise InputError(f'a controller has no key {key!r:.60}; use "table", "initial" and "names"')
+            if key not in _KEYS:
+                raise InputError(
+                    f'a controller has "table", "initial" and "names", but no key {quote(key)}.'
+                    + suggestion(str(key), _KEYS)
+                )
         return cls(data["table"], data.get("initial", 0), data.get("names"))
 
     def to_dict(self) -> dict[str, Any]:
         """The controller as a certificate holds it."""
         table = [[[list(choice) for choice in row] for row in rows] for rows in self.table]
         return {"initial": self.initial, "names": list(self.names), "table": table}
+
+    @classmethod
+    def from_networkx(
+        cls, graph: networkx.DiGraph, problem: Problem, *, inputs: LabelMap = None, outputs: LabelMap = None
+    ) -> Controller:
+        """Read a directed graph or multigraph, with labels as in `load_controller`.
+
+        An edge has the attributes `reading` and `mode`, or a `label` such as `"+1 / 0"`. In a Moore
+        machine the nodes have the `mode`. `graph.graph["initial"]` is the initial node.
+        """
+        from verifier.controllers.loading import from_networkx
+
+        return from_networkx(graph, problem, inputs=inputs, outputs=outputs)
+
+    def to_networkx(self) -> networkx.MultiDiGraph:
+        """Nodes 0, 1, ... with a `name`; edges with a `mode` and a `reading`: +1, -1, or a tuple of them."""
+        import networkx
+
+        graph = networkx.MultiDiGraph(initial=self.initial)
+        graph.add_nodes_from((state, {"name": name}) for state, name in enumerate(self.names))
+        for state, reading, mode, target in transitions(self):
+            signs = tuple(1 if bit == "1" else -1 for bit in reading_bits(reading, self.sensors))
+            graph.add_edge(state, target, reading=signs if self.sensors > 1 else signs[0], mode=mode)
+        return graph
 
     def __repr__(self) -> str:
         start = self.names[self.initial]
@@ -113,7 +143,7 @@ def _freeze(table: Any) -> Table:
 
 
 def _row(row: Any, place: str, states: int) -> Row:
-    choices = {}
+    choices: dict[Choice, None] = {}
     for choice in _items(row, place):
         try:
             mode, target = choice

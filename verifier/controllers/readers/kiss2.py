@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from verifier.controllers import limits
 from verifier.controllers.draft import Draft, Rule
-from verifier.controllers.labels import shown, tidy
+from verifier.controllers.labels import tidy
 from verifier.errors import InputError
+from verifier.problem.messages import quote
 
 _ANY_STATE = ("*", "ANY", "-")
 _COUNTS = (".i", ".o", ".p", ".s")
@@ -30,7 +31,7 @@ def read(text: str, sensors: int) -> Draft:
                 raise InputError(f"{place}: a second {keyword} line disagrees with the first; keep one")
         elif keyword not in _IGNORED:
             raise InputError(
-                f"{place}: {shown(words[0])} is not a KISS2 directive; those are .i, .o, .p, .s, .r and .e. "
+                f"{place}: {quote(words[0])} is not a KISS2 directive; those are .i, .o, .p, .s, .r and .e. "
                 "For a circuit with no state table, write ASCII AIGER"
             )
     if not rows:
@@ -100,7 +101,7 @@ def _rule(place: str, words: list[str]) -> Rule:
 def _check_pattern(place: str, side: str, pattern: str, width: int) -> None:
     if len(pattern) != width or pattern.strip("01-"):
         raise InputError(
-            f"{place}: the {side} {shown(pattern)} is not {width} bit(s); "
+            f"{place}: the {side} {quote(pattern)} is not {width} bit(s); "
             "write each as 0, 1 or - (don't care). For other labels use CSV or DOT"
         )
 
@@ -118,7 +119,7 @@ def _choose_initial(draft: Draft, header: dict[str, str]) -> None:
         draft.initial, draft.why_initial = [header[".r"]], "from the .r line"
     else:
         raise InputError(
-            f"the initial state {shown(header['.r'])} of the .r line is in no row; check its spelling"
+            f"the initial state {quote(header['.r'])} of the .r line is in no row; check its spelling"
         )
     # People edit rows and forget the counts, and a lost row cannot lead to a false proof unnoticed.
     for keyword, what, count in ((".p", "rows", len(draft.rules)), (".s", "states", len(named))):

@@ -7,11 +7,17 @@ code need a row for every reading, and fill the missing ones, which the proof sh
 from collections.abc import Sequence
 
 from verifier.controllers.machine import Controller, transitions
-from verifier.controllers.writers import kiss2
+from verifier.controllers.writers import c, csv, dot, json, kiss2, python, verilog
 from verifier.errors import InputError
 
 _WRITERS = {
+    "c": c.write,
+    "verilog": verilog.write,
+    "python": python.write,
     "kiss2": kiss2.write,
+    "dot": dot.write,
+    "csv": csv.write,
+    "json": json.write,
 }
 FORMATS = tuple(_WRITERS)
 

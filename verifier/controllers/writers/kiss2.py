@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from verifier.controllers.labels import reading_bits
 from verifier.controllers.machine import Controller, transitions
 from verifier.controllers.minimise import complete
-from verifier.controllers.writers.text import legend, mode_bits, plain_names, remarks
+from verifier.controllers.writers.text import READING_BITS, legend, mode_bits, plain_names, remarks
 
 
 def write(controller: Controller, comment: Sequence[str], mode_names: Sequence[str]) -> str:
@@ -16,7 +16,7 @@ def write(controller: Controller, comment: Sequence[str], mode_names: Sequence[s
         for state, reading, mode, target in transitions(complete(controller))
     ]
     lines = [
-        *remarks("#", [*comment, *legend(mode_names)]),
+        *remarks("#", [*comment, READING_BITS, *legend(mode_names)]),
         f".i {controller.sensors}",
         f".o {width}",
         f".p {len(rows)}",

@@ -7,8 +7,11 @@ One escape serves every language, so that there is one thing to get right.
 import re
 from collections.abc import Iterable, Sequence
 
+from verifier.controllers.labels import tidy
 from verifier.controllers.machine import Controller
 from verifier.controllers.minimise import complete
+
+READING_BITS = "A reading has one bit for each sensor, the first sensor leftmost, 1 for y = +1."
 
 _HAZARD = re.compile(
     r"""
@@ -18,7 +21,7 @@ _HAZARD = re.compile(
     | (?<=\?)\?                 # a trigraph
     | <(?=[A-Za-z/!])           # markup
     | (?<=coding)[:=]           # Python's declaration of an encoding
-    | (?<=translate)_ | (?<=synopsys)\  | (?<=synthesis)\ (?=translate|full_|parallel_) | (?<=verilator)\ # pragmas
+    | (?<=translate)_           # a pragma that hides Verilog from synthesis
     """,
     re.VERBOSE,
 )
@@ -34,10 +37,21 @@ def remarks(marker: str, lines: Iterable[str]) -> list[str]:
 
 
 def legend(mode_names: Sequence[str]) -> list[str]:
-    return [
-        "A reading has one bit for each sensor, the first sensor most significant, 1 for y = +1.",
-        *(f"Mode {mode}: {name}" for mode, name in enumerate(mode_names)),
-    ]
+    return [f"Mode {mode}: {name}" for mode, name in enumerate(mode_names)]
+
+
+def mode_labels(mode_names: Sequence[str]) -> list[str]:
+    """The modes' numbers, spelt so that none is read as the name of another mode."""
+    owners = {(tidy(name).casefold(), mode) for mode, name in enumerate(mode_names)}
+    for prefix in ("", "mode ", "mode_", "mode=", "u="):
+        labels = [f"{prefix}{mode}" for mode in range(len(mode_names))]
+        if all(name not in labels or labels[mode] == name for name, mode in owners):
+            break
+    return labels
+
+
+def sensor_names(controller: Controller) -> list[str]:
+    return ["y"] if controller.sensors == 1 else [f"y{sensor + 1}" for sensor in range(controller.sensors)]
 
 
 def mode_bits(mode_names: Sequence[str]) -> int:

@@ -1,0 +1,213 @@
+"""The syntax of Graphviz DOT; `graph` gives the result its meaning.
+
+This follows the grammar at graphviz.org/doc/info/lang.html. We do not use pydot, whose parser
+takes milliseconds for an edge and twice as long for each level of nested braces; the tests use
+it as a second opinion.
+"""
+
+import html
+import itertools
+import re
+from collections.abc import Iterator
+from typing import NamedTuple, NoReturn
+
+from verifier.controllers import limits
+from verifier.controllers.readers.graph import ATTRIBUTES, Attributes, Edge, Graph
+from verifier.errors import InputError
+from verifier.problem.messages import quote
+
+_TOKEN = re.compile(
+    r"""
+      (?P<skip> \s+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
+    | (?P<mark> -> | -- | [{}\[\];,=:+] )
+    | (?P<word> -?(?:[\w.]|[^\x00-\x7f\s])++ )
+    | "(?P<quoted> (?:[^"\\]++|\\.)*+ )"
+    | (?P<html> < )
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_ANGLE = re.compile("[<>]")
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_NAMES = ("word", "quoted", "html")
+_ESCAPES = {"n": "\n", "l": "\n", "r": "\n", "\n": "", "N": "\\N"}
+_TAG_BREAKS = {"br": "\n", "/tr": "\n", "/td": "\t"}
+
+
+class _Token(NamedTuple):
+    kind: str
+    """`word`, `quoted`, `html` or `end`; or the keyword or the mark itself."""
+    text: str
+    line: int
+
+
+def read(text: str) -> Graph:
+    return _Parser(text).parse()
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    position, line = 0, 1
+    for _ in range(limits.DOT_TOKENS):
+        if position == len(text):
+            yield _Token("end", "", line)
+            return
+        match = _TOKEN.match(text, position)
+        if not match:
+            raise InputError(
+                f"line {line}: {quote(text[position : position + 20])} is not DOT; "
+                'put a label in straight quotes, as in label="+1 / 0", and close each quote and comment'
+            )
+        kind, end = str(match.lastgroup), match.end()
+        if kind == "html":
+            end = _end_of_html(text, position, line)
+            yield _Token(kind, text[position + 1 : end - 1], line)
+        elif kind == "mark" or (kind == "word" and match[0].lower() in _KEYWORDS):
+            yield _Token(match[0].lower(), match[0], line)
+        elif kind != "skip":
+            yield _Token(kind, match[kind], line)
+        line += text.count("\n", position, end)
+        position = end
+    raise InputError(f"there are more than {limits.DOT_TOKENS:,} tokens, which is the limit; use KISS2")
+
+
+def _end_of_html(text: str, start: int, line: int) -> int:
+    depth = 0
+    for angle in _ANGLE.finditer(text, start):
+        depth += 1 if angle[0] == "<" else -1
+        if depth == 0:
+            return angle.end()
+    raise InputError(f"line {line}: an HTML label is never closed; end it with >")
+
+
+def _displayed(token: _Token) -> str:
+    """The text that Graphviz would draw, with a newline between lines and a tab between cells."""
+    if token.kind == "html":
+        flat = " ".join(token.text.split())
+        drawn = re.sub(r"<(/?\w*+)[^<>]*+>", lambda tag: _TAG_BREAKS.get(tag[1].lower(), ""), flat)
+    else:
+        drawn = re.sub(r"(?s)\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token.text)
+    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), drawn)
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self._tokens = _tokens(text)
+        self._ahead = next(self._tokens)
+        self._graph = Graph()
+
+    def parse(self) -> Graph:
+        self._accept("strict")
+        if self._ahead.kind == "graph":
+            raise InputError("the graph is undirected; write digraph, with -> for each transition")
+        self._expect("digraph")
+        if self._ahead.kind in _NAMES:
+            self._name()
+        self._block({}, {}, depth=1)
+        self._accept(";")
+        if self._ahead.kind != "end":
+            self._fail("the end of the file, which holds one graph,")
+        return self._graph
+
+    def _block(self, node_defaults: Attributes, edge_defaults: Attributes, depth: int) -> list[str]:
+        """Read `{ statements }`, and return the nodes that they name."""
+        if depth > limits.DOT_NESTING:
+            raise InputError(
+                f"line {self._ahead.line}: braces nest more than {limits.DOT_NESTING} deep; flatten them"
+            )
+        self._expect("{")
+        defaults = {"node": dict(node_defaults), "edge": dict(edge_defaults), "graph": {}}
+        members: dict[str, None] = {}
+        while not self._accept("}"):
+            if self._ahead.kind in defaults:
+                kind = self._advance().kind
+                defaults[kind].update(self._attributes())
+            elif self._ahead.kind != ";":
+                members.update(dict.fromkeys(self._statement(defaults, depth)))
+            self._accept(";")
+        if depth == 1 and "initial" in defaults["graph"]:
+            self._graph.initial = defaults["graph"]["initial"]
+        return list(members)
+
+    def _statement(self, defaults: dict[str, Attributes], depth: int) -> list[str]:
+        place = f"line {self._ahead.line}"
+        first = self._name() if self._ahead.kind in _NAMES else None
+        if first and self._accept("="):
+            defaults["graph"][first.text] = _displayed(self._name())
+            return []
+        groups = [self._nodes(first, defaults, depth)]
+        while self._accept("->"):
+            groups.append(self._nodes(self._name() if self._ahead.kind in _NAMES else None, defaults, depth))
+        attributes = self._attributes()
+        if len(groups) == 1 and first:
+            for node in groups[0]:
+                self._graph.nodes[node].update(attributes)
+        attributes = defaults["edge"] | attributes
+        for sources, targets in itertools.pairwise(groups):
+            if len(self._graph.edges) + len(sources) * len(targets) > limits.LINES:
+                raise InputError(f"{place}: there are more than {limits.LINES:,} edges, which is the limit")
+            self._graph.edges += [
+                Edge(place, source, target, attributes) for source in sources for target in targets
+            ]
+        return [node for group in groups for node in group]
+
+    def _nodes(self, name: _Token | None, defaults: dict[str, Attributes], depth: int) -> list[str]:
+        """The nodes of a list that begins with `name`; without one, those of a subgraph."""
+        if name is None:
+            if self._accept("subgraph") and self._ahead.kind in _NAMES:
+                self._name()
+            if self._ahead.kind != "{":
+                self._fail("a node, an edge or }")
+            return self._block(defaults["node"], defaults["edge"], depth + 1)
+        nodes = []
+        while name:
+            nodes.append(name.text.replace("\\\n", "").replace('\\"', '"'))
+            if nodes[-1] not in self._graph.nodes:
+                if len(self._graph.nodes) > limits.STATES:
+                    raise InputError(
+                        f"line {name.line}: there are more than {limits.STATES:,} states, the limit"
+                    )
+                self._graph.nodes[nodes[-1]] = dict(defaults["node"])
+            while self._accept(":"):  # a port says only where an edge is drawn
+                self._name()
+            name = self._name() if self._accept(",") else None
+        return nodes
+
+    def _attributes(self) -> Attributes:
+        """Read any lists of attributes, and keep the ones that can bear on the machine."""
+        attributes = {}
+        while self._accept("["):
+            while not self._accept("]"):
+                key = self._name().text.lower()
+                self._expect("=")
+                value = self._name()
+                if key in ATTRIBUTES:
+                    if len(value.text) > limits.LABEL_CHARACTERS:
+                        raise InputError(
+                            f"line {value.line}: a label has over {limits.LABEL_CHARACTERS:,} characters; "
+                            "look for an open quotation mark"
+                        )
+                    attributes[key] = _displayed(value)
+                self._accept(",", ";")
+        return attributes
+
+    def _name(self) -> _Token:
+        if self._ahead.kind not in _NAMES:
+            self._fail("a name, or text in quotes,")
+        token = self._advance()
+        parts = [token.text]
+        while token.kind == "quoted" and self._accept("+"):
+            parts.append(self._expect("quoted").text)
+        return token if len(parts) == 1 else token._replace(text="".join(parts))
+
+    def _advance(self) -> _Token:
+        token, self._ahead = self._ahead, next(self._tokens, self._ahead)
+        return token
+
+    def _accept(self, *kinds: str) -> _Token | None:
+        return self._advance() if self._ahead.kind in kinds else None
+
+    def _expect(self, kind: str) -> _Token:
+        return self._accept(kind) or self._fail("text in quotes" if kind == "quoted" else kind)
+
+    def _fail(self, expected: str) -> NoReturn:
+        found = "the file ends" if self._ahead.kind == "end" else f"there is {quote(self._ahead.text)}"
+        raise InputError(f"line {self._ahead.line}: DOT needs {expected} here, but {found}")

@@ -1,0 +1,37 @@
+"""Our JSON: a controller alone, or the one in a certificate. It has numbers and no labels."""
+
+import json
+from typing import Any
+
+from verifier.controllers.machine import Controller
+from verifier.errors import InputError
+from verifier.problem.messages import quote
+
+
+def read(text: str) -> Controller:
+    try:
+        data = json.loads(text, object_pairs_hook=_without_duplicates)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this is not JSON: {error.msg}"
+        ) from None
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError("the brackets are nested too deeply; a controller's table is four deep") from None
+    except ValueError:
+        raise InputError("a number has thousands of digits; states and modes are numbered from 0") from None
+    if isinstance(data, dict) and "controller" in data and "table" not in data:
+        data = data["controller"]
+        if data is None:
+            raise InputError("this certificate is about the plant alone and holds no controller")
+    return Controller.from_dict(data)
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError(f"the key {quote(key)} appears twice; keep one")
+        members[key] = value
+    return members
