@@ -39,7 +39,7 @@ def read_text(path: str | os.PathLike[str], *, what: str, limit: int) -> str:
         raise InputError(f"{path}: the {what} cannot be read: {_cause(error)}.") from None
     if len(data) > limit:
         raise InputError(
-            f"{path}: the {what} is larger than the limit of {limit:,} bytes. Check that it is the right file."
+            f"{path}: the {what} is larger than the limit of {limit:,} bytes. Is it the right file?"
         )
     text = _decode(data)
     if text is None or "\0" in text:

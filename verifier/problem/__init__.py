@@ -1,6 +1,7 @@
 """Reading a problem: files, expressions, and numpy, sympy and python-control objects."""
 
-from verifier.problem.model import Mode, Problem
+from verifier.problem.model import Problem
+from verifier.problem.plant import Mode
 from verifier.problem.reading import load_problem
 
 __all__ = ["Mode", "Problem", "load_problem"]

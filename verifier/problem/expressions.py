@@ -68,14 +68,19 @@ class Operation:
         # Measured as the tree is built, so that no tree exists that is too large to walk.
         inner = [operand for operand in self.operands if isinstance(operand, Operation)]
         object.__setattr__(self, "depth", 1 + max((operand.depth for operand in inner), default=0))
-        leaves = len(self.operands) - len(inner)
-        object.__setattr__(self, "terms", 1 + leaves + sum(operand.terms for operand in inner))
+        object.__setattr__(self, "terms", 1 + sum(map(size, self.operands)))
 
     def __str__(self) -> str:
         return to_text(self)
 
 
 Expression: TypeAlias = Number | Name | Operation
+Pair: TypeAlias = tuple[Expression, Expression]
+
+
+def size(expression: Expression) -> int:
+    """Count the numbers, names and operators of an expression."""
+    return expression.terms if isinstance(expression, Operation) else 1
 
 
 class Arithmetic(Protocol[T]):
@@ -164,14 +169,19 @@ def rational_value(expression: Expression) -> Fraction | None:
         if (value := rational_value(operand)) is None:
             return None
         operands.append(value)
-    if expression.operator == "^" and (operands[1].denominator != 1 or abs(operands[1]) > limits.POWER):
-        return None
+    if expression.operator == "^":
+        base, exponent = operands
+        if exponent.denominator != 1 or _bits(base) * abs(exponent) > limits.EXACT_BITS:
+            return None
     try:
         value = _EXACT[expression.operator](*operands)
     except ZeroDivisionError:
         return None
-    too_long = max(value.numerator.bit_length(), value.denominator.bit_length()) > limits.EXACT_BITS
-    return None if too_long else value
+    return value if _bits(value) <= limits.EXACT_BITS else None
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
@@ -227,8 +237,9 @@ def _too_deep() -> InputError:
     )
 
 
-_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_DECIMAL}|[A-Za-z_][A-Za-z0-9_]*|\*\*|[^ ]", re.DOTALL)
+DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+WORD = r"[A-Za-z_][A-Za-z0-9_]*"
+_TOKEN = re.compile(rf"{DECIMAL}|{WORD}|\*\*|[^ ]", re.DOTALL)
 _FOREIGN = {
     "%": "Write 5% as 0.05.",
     "°": "Angles are in radians: write 30 degrees as 30*pi/180.",
@@ -238,20 +249,25 @@ _FOREIGN = {
 }
 
 
-def parse(text: str) -> Expression:
-    """Parse an expression in the strict grammar, or raise InputError."""
+def refuse_long(text: str) -> None:
+    """Refuse a text that is too long to be an expression, before any work is spent on it."""
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise InputError(
             f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters. "
             "Shorten it, or name its parts as parameters."
         )
+
+
+def parse(text: str) -> Expression:
+    """Parse an expression in the strict grammar, or raise InputError."""
+    refuse_long(text)
     if not text.strip():
         raise InputError('the value is empty. Write a number, or an expression such as "pi/5".')
     return _Parser(text).whole()
 
 
 def _is_decimal(token: str) -> bool:
-    return re.fullmatch(_DECIMAL, token) is not None
+    return re.fullmatch(DECIMAL, token) is not None
 
 
 def _is_word(token: str) -> bool:

@@ -1,70 +1,108 @@
-"""The plant: its modes, its sensors, and what is uncertain about them."""
+"""A problem: the plant's modes, its sensors, and what is uncertain about them."""
 
-import copy
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
-from verifier.problem.expressions import Expression, names, parse, substitute
-
-Pair = tuple[Expression, Expression]
-
-
-@dataclass(frozen=True)
-class Mode:
-    name: str
-    matrix: tuple[Pair, Pair] | None = None
-    map: Pair | None = None
+from verifier.problem import display
+from verifier.problem.expressions import Expression, Pair
+from verifier.problem.layout import canonical_form
+from verifier.problem.parameters import override
+from verifier.problem.plant import Mode, interpret
 
 
-def _text(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _text(item) for key, item in value.items()}
-    return [_text(item) for item in value] if isinstance(value, list | tuple) else str(value)
-
-
-@dataclass(frozen=True)
 class Problem:
-    modes: tuple[Mode, ...]
-    sample_time: Expression | None
-    sensors: tuple[Pair, ...]
-    sensor_tolerance: Expression | None
-    ranges: Mapping[str, Pair]
-    _document: Any
+    """A planar plant x(t+1) = f_u(x(t)), to be stabilised from the readings y = sign(c'x).
+
+    The arguments are the keys of a problem file (docs/problem-file.md):
+
+        Problem(["[0 1; -1 0]", "[0 1; k 0]"], sensor=[1, 0], sample_time="pi/5", parameters={"k": -3})
+
+    A mode is a matrix, or a dictionary with a `name` and a `matrix` or a `map`; `modes` may also be a
+    dictionary from names to modes. A matrix is a nested list, a numpy array, a sympy matrix, MATLAB text or a
+    python-control state-space system, whose C is the sensor unless one is given. A float means its shortest
+    decimal, so 0.1 is 1/10. Anything that is not a well-defined plant raises InputError.
+
+    A problem is immutable. In the expressions that it hands out, fixed parameters are written out, so the
+    only names left are the ranged parameters and, in a map, x1 and x2.
+    """
+
+    __slots__ = ("_json", "_plant")
+
+    def __init__(
+        self,
+        modes: object,
+        *,
+        sensor: object = None,
+        sensors: object = None,
+        sample_time: object = None,
+        sensor_tolerance: object = None,
+        parameters: Mapping[Any, object] | None = None,
+    ) -> None:
+        document = canonical_form(
+            {
+                "modes": modes,
+                "sensor": sensor,
+                "sensors": sensors,
+                "sample_time": sample_time,
+                "sensor_tolerance": sensor_tolerance,
+                "parameters": parameters,
+            }
+        )
+        self._plant = interpret(document)
+        self._json = json.dumps(document)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Problem":
-        document = _text(data)
-        if "sensor" in document:
-            document["sensors"] = [document.pop("sensor")]
-        parameters = document.setdefault("parameters", {})
-
-        def value(text: str) -> Any:
-            tree = parse(text)
-            return substitute(
-                tree, {n: value(parameters[n]) for n in names(tree) if isinstance(parameters.get(n), str)}
-            )
-
-        def values(item: Any) -> Any:
-            return (
-                None if item is None else value(item) if isinstance(item, str) else tuple(map(values, item))
-            )
-
-        for number, mode in enumerate(document["modes"]):
-            mode.setdefault("name", f"mode {number}")
-        return cls(
-            tuple(Mode(m["name"], values(m.get("matrix")), values(m.get("map"))) for m in document["modes"]),
-            values(document.get("sample_time")),
-            values(document["sensors"]),
-            values(document.get("sensor_tolerance")),
-            {n: values(v) for n, v in sorted(parameters.items()) if isinstance(v, list)},
-            document,
-        )
+        """Build a problem from a dictionary with the keys of a problem file."""
+        return cls(**canonical_form(data))
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(copy.deepcopy(self._document))
+        """Return the problem as a certificate holds it: every value a string, and parameters kept by name."""
+        document: dict[str, Any] = json.loads(self._json)
+        return document
 
     def with_parameters(self, parameters: Mapping[str, object]) -> "Problem":
-        document = self.to_dict()
-        document["parameters"].update(parameters)
-        return self.from_dict(document)
+        """Return the same problem with other values, or ranges [low, high], for some of its parameters."""
+        return type(self)(**override(self.to_dict(), parameters))
+
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        """The modes, numbered from 0."""
+        return self._plant.modes
+
+    @property
+    def sample_time(self) -> Expression | None:
+        """The time for which a continuous-time matrix is held, or None in discrete time."""
+        return self._plant.sample_time
+
+    @property
+    def sensors(self) -> tuple[Pair, ...]:
+        """The vector c of each sensor."""
+        return self._plant.sensors
+
+    @property
+    def sensor_tolerance(self) -> Expression | None:
+        """The angle from a sensor's line, in radians, within which it may give either reading."""
+        return self._plant.sensor_tolerance
+
+    @property
+    def ranges(self) -> Mapping[str, Pair]:
+        """The two ends of each ranged parameter, in the order of their names."""
+        return MappingProxyType(self._plant.ranges)
+
+    def __eq__(self, other: object) -> bool:
+        return self._json == other._json if isinstance(other, Problem) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._json)
+
+    def __repr__(self) -> str:
+        return display.as_call(self.to_dict())
+
+    def __str__(self) -> str:
+        return display.as_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self.to_dict())

@@ -1,0 +1,305 @@
+"""From a problem in any of its accepted shapes to the one canonical form, which a certificate holds.
+
+    {"modes": [{"name": s, "matrix": [[s, s], [s, s]]} or {"name": s, "map": [s, s]}, ...],
+     "sensors": [[s, s], ...], "sample_time": s, "sensor_tolerance": s, "parameters": {name: s or [s, s]}}
+
+Every s but a name is an expression in the strict grammar. What the expressions mean is not looked at here.
+No key is ever ignored, because a lost key makes the proof one about another plant.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.problem import limits, objects
+from verifier.problem.expressions import WORD, parse
+from verifier.problem.matrix_text import read_rows
+from verifier.problem.messages import at, entry_place, mode_place, quote, suggestion
+from verifier.problem.spelling import is_reserved, strict_name, strict_text
+
+KEYS = ("modes", "sensor", "sensors", "sample_time", "sensor_tolerance", "parameters")
+_MODE_KEYS = ("name", "matrix", "map")
+_SYNONYMS = {
+    **dict.fromkeys(("t", "ts", "t_s", "dt", "h", "period", "sampling_period", "time_step"), "sample_time"),
+    **dict.fromkeys(("c", "output"), "sensor"),
+    **dict.fromkeys(("tolerance", "tol"), "sensor_tolerance"),
+    **dict.fromkeys(("params", "constants", "variables"), "parameters"),
+    "matrices": "modes",
+    "a": "matrix",
+    "f": "map",
+    "label": "name",
+}
+_MOVE_UP = (
+    "In TOML, move it above the first [table] or [[table]]: a key belongs to the last header before it."
+)
+
+
+def canonical_form(data: object) -> dict[str, Any]:
+    """Check the keys and shapes of a problem, and return it in the canonical form."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"the problem is {objects.describe(data)}. Give a table with modes and a sensor.")
+    if "problem" in data and "format" in data:
+        raise InputError("this is a certificate, not a problem. Name the problem file that it was made from.")
+    _refuse_unknown_keys(data, KEYS)
+    given = {key: value for key, value in data.items() if value is not None}
+    tables = _mode_tables(given.get("modes"))
+    document: dict[str, Any] = {"modes": [_mode(number, table) for number, table in enumerate(tables)]}
+    _refuse_repeated_names([mode["name"] for mode in document["modes"]])
+    systems = [table["matrix"] for table in tables if objects.is_system(table.get("matrix"))]
+    with at("modes"):
+        objects.check_time_base(systems, sampled="sample_time" in given)
+    document["sensors"] = _sensors(given, systems)
+    for key in ("sample_time", "sensor_tolerance"):
+        if key in given:
+            with at(key):
+                document[key] = _value(given[key])
+    document["parameters"] = dict(sorted(_parameters(given.get("parameters", {})).items()))
+    return document
+
+
+def _refuse_unknown_keys(table: Mapping[Any, object], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key in known:
+            continue
+        if key in KEYS:
+            raise InputError(f"{key} belongs to the whole problem, not to one mode. {_MOVE_UP}")
+        meant = _SYNONYMS.get(str(key).lower(), str(key))
+        hint = suggestion(meant, known)
+        if not hint and known is _MODE_KEYS and (hint := suggestion(meant, KEYS)):
+            hint += f" That belongs to the whole problem. {_MOVE_UP}"
+        raise InputError(f"{quote(key)} is not a key.{hint} The keys here are {', '.join(known)}.")
+
+
+def _mode_tables(modes: object) -> list[Mapping[str, Any]]:
+    """Accept a list of tables or of bare matrices, or a table of either under the modes' names."""
+    if modes is None:
+        raise InputError("modes is missing. Give two or more [[modes]], each with a matrix or a map.")
+    if isinstance(modes, Mapping):
+        if "matrix" in modes or "map" in modes:
+            raise InputError(
+                "modes: there is one mode. Give two or more, each under [[modes]] in two brackets."
+            )
+        tables = [{"name": name, **_as_table(mode)} for name, mode in modes.items()]
+        items: list[Any] | None = tables
+    else:
+        items = objects.as_list(modes)
+    if items is None:
+        raise InputError(f"modes: this is {objects.describe(modes)}. Give a list of two or more modes.")
+    if len(items) < 2:
+        raise InputError(
+            f"modes: switching needs two or more modes, not {len(items)}. Add a [[modes]] table."
+        )
+    _refuse_too_many("modes", len(items), limits.MODES)
+    return [_as_table(item) for item in items]
+
+
+def _as_table(mode: object) -> Mapping[str, Any]:
+    return mode if isinstance(mode, Mapping) else {"matrix": mode}
+
+
+def _refuse_too_many(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"{what}: there are {count:,}, which is past the limit of {limit}. Give fewer.")
+
+
+def _mode(number: int, table: Mapping[str, Any]) -> dict[str, Any]:
+    with at(f"modes[{number}].name"):
+        name = _mode_name(table.get("name")) or f"mode {number}"
+    place = mode_place(number, name)
+    with at(place):
+        _refuse_unknown_keys(table, _MODE_KEYS)
+        if "matrix" in table and "map" in table:
+            raise InputError("it has both a matrix and a map. Keep one.")
+        if "matrix" not in table and "map" not in table:
+            raise InputError("it has neither a matrix nor a map. Give one, as in matrix = [[0, 1], [-1, 0]].")
+    if "map" in table:
+        return {"name": name, "map": _vector(table["map"], f"{place}, map", '["x2", "-x1"]')}
+    return {"name": name, "matrix": _matrix(table["matrix"], f"{place}, matrix")}
+
+
+def _mode_name(name: object) -> str:
+    if name is None:
+        return ""
+    text = objects.as_text(name) if type(name) is int else name
+    if not isinstance(text, str):
+        raise InputError(f"this is {objects.describe(name)}. Write the name in quotes.")
+    if len(text) > limits.NAME_CHARACTERS:
+        raise InputError(f"the name is past the limit of {limits.NAME_CHARACTERS} characters. Shorten it.")
+    if re.search("[\ud800-\udfff]", text):
+        raise InputError("the name holds half of a Unicode character. Type it again.")
+    return str(text)
+
+
+def _refuse_repeated_names(names: list[str]) -> None:
+    for number, name in enumerate(names):
+        if names.index(name) < number:
+            raise InputError(
+                f"{mode_place(number, name)}: modes[{names.index(name)}] has this name too. Rename one."
+            )
+
+
+def _value(value: object) -> str:
+    if objects.as_list(value) is not None or (isinstance(value, str) and value.lstrip().startswith("[")):
+        raise InputError(
+            "one value belongs here, not a list. For a range, name a parameter here and give it [low, high] "
+            "under [parameters]."
+        )
+    text = strict_text(objects.as_text(value))
+    parse(text)
+    return text
+
+
+def _rows(value: object, example: str) -> list[list[Any]]:
+    """Take a matrix or a vector apart. A flat list is one row."""
+    if isinstance(value, str):
+        return read_rows(value)
+    items = objects.as_list(value)
+    if items is None:
+        raise InputError(f"this is {objects.describe(value)}. Write it as in {example}.")
+    rows = [objects.as_list(item) for item in items]
+    if all(row is None for row in rows):
+        return [items]
+    return [[item] if row is None else row for item, row in zip(items, rows, strict=True)]
+
+
+def _wrong_shape(rows: list[list[Any]], wanted: str, example: str) -> InputError:
+    widths = sorted({len(row) for row in rows}) or [0]
+    found = (
+        f"{len(rows)} by {widths[0]}" if len(widths) == 1 else f"rows of {widths[0]} and {widths[-1]} entries"
+    )
+    message = f"this must be {wanted}, not {found}: the plant must be planar, with two states."
+    message += f" Write it as in {example}."
+    if widths[-1] > 2 and widths != [len(rows)]:
+        message += " A decimal comma splits a number in two: write 0.5 with a point, not 0,5."
+    return InputError(message)
+
+
+def _matrix(value: Any, place: str) -> list[list[str]]:
+    example = "[[0, 1], [-1, 0]]"
+    with at(place):
+        rows = _rows(value.A if objects.is_system(value) else value, example)
+        if [len(row) for row in rows] != [2, 2]:
+            raise _wrong_shape(rows, "2 by 2", example)
+    return [_entries(row, f"{place} row {number}") for number, row in enumerate(rows, start=1)]
+
+
+def _vector(value: object, place: str, example: str) -> list[str]:
+    with at(place):
+        rows = _rows(value, example)
+        if [len(row) for row in rows] not in ([2], [1, 1]):
+            raise _wrong_shape(rows, "two entries", example)
+    return _entries([entry for row in rows for entry in row], place)
+
+
+def _entries(row: list[Any], place: str) -> list[str]:
+    entries = []
+    for index, entry in enumerate(row):
+        with at(entry_place(place, index)):
+            entries.append(_value(entry))
+    return entries
+
+
+def _sensors(given: Mapping[str, Any], systems: list[Any]) -> list[list[str]]:
+    if "sensor" in given and "sensors" in given:
+        raise InputError("both sensor and sensors are given. Keep one: sensors takes a list of vectors.")
+    if "sensors" in given:
+        return _sensor_list(given["sensors"])
+    if "sensor" in given:
+        with at("sensor"):
+            if [len(row) for row in _rows(given["sensor"], "[1, 0]")][:2] == [2, 2]:
+                raise InputError("this is several vectors. Give them under the key sensors, one to a row.")
+        return [_vector(given["sensor"], "sensor", "[1, 0]")]
+    if systems:
+        outputs = [_sensor_list(system.C) for system in systems]
+        if any(output != outputs[0] for output in outputs):
+            raise InputError("the systems have different matrices C. Give the sensor, as in sensor=[1, 0].")
+        return outputs[0]
+    if isinstance(given.get("parameters"), Mapping) and {"sensor", "sensors"} & set(given["parameters"]):
+        raise InputError(f"the sensor stands among the parameters. {_MOVE_UP}")
+    raise InputError("sensor is missing. Give the vector c of y = sign(c'x), as in sensor = [1, 0].")
+
+
+def _sensor_list(value: object) -> list[list[str]]:
+    """Accept one vector to a row, a list of columns or of MATLAB texts, or a single vector."""
+    with at("sensors"):
+        items = read_rows(value) if isinstance(value, str) else objects.as_list(value)
+        if not items:
+            raise InputError("there is no vector here. Write them as in [[1, 0], [0, 1]].")
+        if all(_is_single(item) for item in items):
+            items = [items]
+    _refuse_too_many("sensors", len(items), limits.SENSORS)
+    return [_vector(item, f"sensors[{number}]", "[1, 0]") for number, item in enumerate(items)]
+
+
+def _is_single(item: object) -> bool:
+    """Tell whether an item of `sensors` is one entry, perhaps in a list of its own, and so not a vector."""
+    inner = objects.as_list(item)
+    if inner is not None:
+        return len(inner) == 1 and objects.as_list(inner[0]) is None
+    if not isinstance(item, str) or "[" in item:
+        return not isinstance(item, str)
+    if sum(map(len, read_rows(item))) > 1:
+        raise InputError(f"{quote(item)} could be an entry or a vector. Write them as in [[1, 0], [0, 1]].")
+    return True
+
+
+def _parameters(table: object) -> dict[str, str | list[str]]:
+    if not isinstance(table, Mapping):
+        raise InputError(
+            f"parameters: this is {objects.describe(table)}. Write [parameters], then name = value."
+        )
+    _refuse_too_many("parameters", len(table), limits.PARAMETERS)
+    parameters: dict[str, str | list[str]] = {}
+    for key, value in table.items():
+        with at("parameters"):
+            name = parameter_name(key)
+            if name in parameters:
+                raise InputError(f"{name} is given twice, in two spellings. Keep one.")
+        parameters[name] = parameter_value(value, f"parameters.{name}")
+    return parameters
+
+
+def parameter_name(key: object) -> str:
+    """Return the strict name of a parameter."""
+    name = strict_name(str(key).strip())
+    if is_reserved(name):
+        raise InputError(
+            f"{quote(key)} has a meaning of its own in expressions. Give the parameter another name."
+        )
+    if not re.fullmatch(WORD, name) or len(name) > limits.NAME_CHARACTERS:
+        raise InputError(
+            f"{quote(key)} cannot be a name. Use at most {limits.NAME_CHARACTERS} letters, digits and "
+            "underscores, and begin with a letter."
+        )
+    return name
+
+
+def parameter_value(value: object, place: str) -> str | list[str]:
+    """Return the strict value of a parameter, or the two ends of its range."""
+    with at(place):
+        bracketed = isinstance(value, str) and value.lstrip().startswith("[")
+        if not bracketed and objects.as_list(value) is None:
+            return _value(value)
+        ends = [end for row in _rows(value, "[2.9, 3.1]") for end in row]
+        if len(ends) != 2:
+            raise InputError(
+                f"a range is [low, high], with two entries, not {len(ends)}. Write decimals with a point, "
+                "as in [2.9, 3.1], and a fixed value without brackets."
+            )
+    return _entries(ends, place)
+
+
+def refuse_strayed_keys(document: Mapping[str, Any], unused: set[str]) -> None:
+    """Refuse an unused parameter that looks like a key of the problem, as a line below [parameters] does."""
+    for name in sorted(unused):
+        if name in KEYS:
+            raise InputError(
+                f"parameters.{name}: {name} is a key of the problem, not a parameter. {_MOVE_UP}"
+            )
+        meant = _SYNONYMS.get(name.lower(), name) if len(name) > 1 else name
+        if hint := suggestion(meant, {"sample_time", "sensor_tolerance"} - document.keys(), closeness=0.75):
+            raise InputError(
+                f"parameters.{name}: nothing uses this parameter, so it would be ignored.{hint} "
+                f"That is a key of the problem. {_MOVE_UP} Or else remove the parameter."
+            )

@@ -1,0 +1,72 @@
+"""Parameters: overriding them, and writing the fixed ones out in the expressions that use them."""
+
+import graphlib
+from collections.abc import Mapping
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.problem import layout
+from verifier.problem.expressions import STATE, Expression, names, parse, substitute
+from verifier.problem.messages import quote, suggestion
+from verifier.problem.spelling import strict_name
+
+Definitions = Mapping[str, str | list[str]]
+
+
+def override(document: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
+    """Return a canonical form with new values, or ranges, for some of its parameters."""
+    known = document["parameters"]
+    replaced: dict[str, object] = {}
+    for key, value in changes.items():
+        name = strict_name(str(key).strip())
+        if name not in known:
+            listing = f"Its parameters are {', '.join(known)}." if known else "It has no [parameters]."
+            if name in layout.KEYS:
+                listing += f" To vary {name}, write a parameter's name for its value in the problem."
+            raise InputError(
+                f"cannot set {quote(key)}: the problem has no such parameter."
+                f"{suggestion(name, known)} {listing}"
+            )
+        if name in replaced:
+            raise InputError(f"cannot set {name} twice, in two spellings. Keep one.")
+        replaced[name] = layout.parameter_value(value, f"the value set for {name}")
+    return {**document, "parameters": {**known, **replaced}}
+
+
+def dependency_order(definitions: Definitions) -> list[str]:
+    """List the parameters so that each comes after those that define it."""
+    uses = {
+        name: sorted(
+            {used for text in ([value] if isinstance(value, str) else value) for used in names(parse(text))}
+            & definitions.keys()
+        )
+        for name, value in definitions.items()
+    }
+    try:
+        return list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        circle = error.args[1][::-1]
+        raise InputError(
+            f"parameters.{circle[0]}: the parameters refer to each other in a circle: {' -> '.join(circle)}. "
+            "Give one of them a number."
+        ) from None
+
+
+def written_out(
+    text: str, definitions: Definitions, fixed: Mapping[str, Expression], *, state: bool = False
+) -> Expression:
+    """Parse an expression and substitute its fixed parameters. With `state`, it may use x1 and x2."""
+    expression = parse(text)
+    allowed = [*definitions, *(STATE if state else ())]
+    for name in sorted(names(expression).difference(allowed)):
+        if name in STATE:
+            raise InputError(
+                f"{name} is part of the state, which only a map may use. Give the mode as a map."
+            )
+        if name in ("e", "E"):
+            raise InputError(
+                f"{name} is not a parameter. For Euler's number write exp(1), and exp(a) for e^a."
+            )
+        hint = suggestion(name, [*allowed, "pi"])
+        raise InputError(f"{quote(name)} is not a parameter.{hint} Define each name under [parameters].")
+    return substitute(expression, fixed)

@@ -1,0 +1,157 @@
+"""From the canonical form to the plant that it means, refusing one that is not well defined.
+
+Every value is proved to be defined over the whole of the parameters' ranges and, in a map, in every
+direction. The layers above rely on that, and never meet a division by zero or the root of a negative number.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.problem import layout, limits
+from verifier.problem.definedness import require_defined
+from verifier.problem.expressions import (
+    Expression,
+    Operation,
+    Pair,
+    names,
+    parse,
+)
+from verifier.problem.homogeneity import require_degree_one
+from verifier.problem.messages import at, entry_place, mode_place, quote
+from verifier.problem.parameters import dependency_order, written_out
+from verifier.problem.signs import Prover, Sign
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One mode of the plant: either a 2 by 2 `matrix`, by rows, or a `map` in x1 and x2."""
+
+    name: str
+    matrix: tuple[Pair, Pair] | None = None
+    map: Pair | None = None
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A problem's expressions, with the fixed parameters written out."""
+
+    modes: tuple[Mode, ...]
+    sample_time: Expression | None
+    sensors: tuple[Pair, ...]
+    sensor_tolerance: Expression | None
+    ranges: Mapping[str, Pair]
+
+
+def interpret(document: Mapping[str, Any]) -> Plant:
+    """Return the plant that a canonical form describes, or raise InputError with the place at fault."""
+    reader = _Reader(document["parameters"])
+    plant = Plant(
+        modes=tuple(reader.mode(number, mode) for number, mode in enumerate(document["modes"])),
+        sample_time=reader.sample_time(document.get("sample_time")),
+        sensors=reader.sensors(document["sensors"]),
+        sensor_tolerance=reader.tolerance(document.get("sensor_tolerance")),
+        ranges=dict(sorted(reader.ranges.items())),
+    )
+    layout.refuse_strayed_keys(document, set(document["parameters"]) - reader.used)
+    return plant
+
+
+class _Reader:
+    """Reads the values of one problem, beginning with its parameters."""
+
+    def __init__(self, definitions: Mapping[str, Any]) -> None:
+        self.definitions = definitions
+        self.fixed: dict[str, Expression] = {}
+        self.ranges: dict[str, Pair] = {}
+        self.used: set[str] = set()
+        self.defined: set[Expression] = set()
+        self.prover = Prover(self.ranges)
+        for name in dependency_order(definitions):
+            if isinstance(definitions[name], str):
+                with at(f"parameters.{name}"):
+                    self.fixed[name] = self.value(definitions[name])
+            else:
+                self.ranges[name] = self.range(definitions[name], f"parameters.{name}")
+
+    def range(self, ends: list[str], place: str) -> Pair:
+        if len(self.ranges) == limits.RANGED_PARAMETERS:
+            raise InputError(
+                f"{place}: this is past the limit of {limits.RANGED_PARAMETERS} parameters with a range. "
+                "Fix the ones that matter least."
+            )
+        low, high = self.pair(ends, place)
+        with at(place):
+            self.refuse_ranged("the end of a range", "Give each end a fixed value.", low, high)
+            if self.prover.failure(Operation("-", (high, low)), Sign.NOT_NEGATIVE):
+                raise InputError(
+                    f"the range from {quote(ends[0])} to {quote(ends[1])} is not in order. Write [low, high]."
+                )
+        return low, high
+
+    def mode(self, number: int, mode: Mapping[str, Any]) -> Mode:
+        place = mode_place(number, mode["name"])
+        if "map" in mode:
+            return Mode(mode["name"], map=self.pair(mode["map"], f"{place}, map", state=True))
+        top, bottom = (self.pair(mode["matrix"][row], f"{place}, matrix row {row + 1}") for row in (0, 1))
+        return Mode(mode["name"], matrix=(top, bottom))
+
+    def sample_time(self, text: str | None) -> Expression | None:
+        if text is None:
+            return None
+        with at("sample_time"):
+            time = self.value(text)
+            if failure := self.prover.failure(time, Sign.POSITIVE):
+                finding = "is not positive" if failure.certain else "cannot be proved to be positive"
+                raise InputError(
+                    f"the sample time {quote(time)} {finding}{failure.where()}. "
+                    "Give a positive time, or leave sample_time out for discrete time."
+                )
+        return time
+
+    def sensors(self, vectors: list[list[str]]) -> tuple[Pair, ...]:
+        sensors = []
+        for number, vector in enumerate(vectors):
+            place = "sensor" if len(vectors) == 1 else f"sensors[{number}]"
+            sensor = self.pair(vector, place)
+            with at(place):
+                self.refuse_ranged("a sensor", "For an uncertain sensor, give sensor_tolerance.", *sensor)
+                if all(self.prover.failure(entry, Sign.NOT_ZERO) for entry in sensor):
+                    raise InputError("the sensor is zero, so it reads nothing. Give a vector such as [1, 0].")
+            sensors.append(sensor)
+        return tuple(sensors)
+
+    def tolerance(self, text: str | None) -> Expression | None:
+        if text is None:
+            return None
+        with at("sensor_tolerance"):
+            angle = self.value(text)
+            self.refuse_ranged("the tolerance", "Give the largest angle that can occur.", angle)
+            margin = Operation("-", (parse("pi/2"), angle))
+            if self.prover.failure(angle, Sign.NOT_NEGATIVE) or self.prover.failure(margin, Sign.POSITIVE):
+                raise InputError(
+                    f"the tolerance {quote(angle)} must be at least 0 and less than pi/2. "
+                    'It is in radians: write 2 degrees as "2*pi/180".'
+                )
+        return angle
+
+    def pair(self, texts: list[str], place: str, *, state: bool = False) -> Pair:
+        values = []
+        for index, text in enumerate(texts):
+            with at(entry_place(place, index)):
+                values.append(self.value(text, state=state))
+        return values[0], values[1]
+
+    def value(self, text: str, *, state: bool = False) -> Expression:
+        expression = written_out(text, self.definitions, self.fixed, state=state)
+        self.used |= names(parse(text))
+        if state:
+            require_degree_one(expression)
+        require_defined(expression, self.prover, self.defined)
+        return expression
+
+    def refuse_ranged(self, what: str, remedy: str, *values: Expression) -> None:
+        for value in values:
+            if ranged := sorted(names(value)):
+                raise InputError(f"{what} cannot depend on {ranged[0]}, which has a range. {remedy}")

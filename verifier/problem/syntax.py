@@ -1,0 +1,129 @@
+"""From the text of a TOML or JSON file to plain lists and dictionaries, with every decimal kept as typed.
+
+The libraries do the parsing. Before it, what a word processor does to a file is undone and the nesting is
+measured; after a failure, the line is searched for the usual slips so that the message can give the remedy.
+"""
+
+import json
+import re
+import tomllib
+from collections import Counter
+
+from verifier.errors import InputError
+from verifier.problem import limits
+from verifier.problem.messages import decimal_comma, quote
+from verifier.problem.spelling import INVISIBLE, MINUS_SIGNS
+
+# An unclosed string ends with its line, or with the file, so that one pass over any text is enough.
+_STRING_OR_COMMENT = re.compile(
+    r'("""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|[“”„][^“”\"\n]*+[“”\"]?"
+    r"|[‘’][^‘’'\n]*+[‘’']?"
+    r"|#[^\n]*+)",
+    re.DOTALL,
+)
+_PLAIN_SIGNS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(INVISIBLE, ""))
+_LITERAL = re.compile(r"[+-]?(?:0|[1-9][0-9_]*)(?:\.[0-9_]+)?(?:[eE][+-]?[0-9]+)?|true|false|null|\"\"")
+
+
+def read_data(text: str, *, json_syntax: bool) -> object:
+    """Parse the text of a problem file. A decimal comes back as a string, never as a float."""
+    if not text.strip():
+        raise InputError("the file is empty. A problem needs a sensor and two or more [[modes]].")
+    pieces = _STRING_OR_COMMENT.split(text)
+    pieces[::2] = map(_mend_code, pieces[::2])
+    pieces[1::2] = map(_mend_quotes, pieces[1::2])
+    text = "".join(pieces)
+    pieces[1::2] = map(_blank, pieces[1::2])
+    code = "".join(pieces)
+    _refuse_past_limits(code)
+    try:
+        if json_syntax:
+            return json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_unique_keys)
+        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+    except json.JSONDecodeError as error:
+        raise _explain(text, code, error.lineno, f"this is not valid JSON ({error.msg})") from None
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).rpartition(" (at ")
+        line = re.match(r"line ([0-9]+)", place)
+        number = int(line[1]) if line else text.rstrip().count("\n") + 1
+        raise _explain(text, code, number, f"this is not valid TOML ({cause[:200]})") from None
+
+
+def _mend_code(code: str) -> str:
+    code = re.sub(r"[^\S\n]", " ", code.translate(_PLAIN_SIGNS))
+    code = re.sub(r"(?<=[\s=:,\[+-])\.(?=[0-9])", "0.", code)  # .5
+    return re.sub(r"(?<=[0-9])\.(?=[\s,\]}]|[eE][+-]?[0-9]|\Z)", ".0", code)  # 5.
+
+
+def _mend_quotes(string: str) -> str:
+    curly = len(string) > 1 and string[0] in "“”„‘’" and string[-1] in "“”‘’\"'"
+    return f'"{string[1:-1]}"' if curly else string
+
+
+def _blank(piece: str) -> str:
+    """Empty a string or drop a comment, keeping the count of lines."""
+    return "" if piece.startswith("#") else '""' + "\n" * piece.count("\n")
+
+
+def _refuse_past_limits(code: str) -> None:
+    depth = 0
+    for number, line in enumerate(code.split("\n"), start=1):
+        deepest = max(key.count(".") for key in re.split("[=,]", line)) if "=" in line or "[" in line else 0
+        for bracket in re.findall(r"[][{}]", line):
+            depth += 1 if bracket in "[{" else -1
+            deepest = max(deepest, depth)
+        if deepest > limits.FILE_NESTING:
+            raise InputError(
+                f"line {number}: the nesting is past the limit of {limits.FILE_NESTING} levels. "
+                "A matrix needs two levels of brackets."
+            )
+        if any(len(digits) > limits.EXPRESSION_CHARACTERS for digits in re.findall(r"\w+", line)):
+            raise InputError(
+                f"line {number}: a number is past the limit of {limits.DIGITS} digits. Round it."
+            )
+
+
+def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"the key {quote(key)} is given twice. Keep one.")
+    return dict(pairs)
+
+
+def _explain(text: str, code: str, number: int, cause: str) -> InputError:
+    line, bare = (("\n" + whole + "\n").split("\n")[number].strip() for whole in (text, code))
+    shown = quote(line)[1:-1]
+    return InputError(f"line {number}: {cause}. {_remedy(bare[:1000], cause)} The line is: {shown}")
+
+
+def _remedy(line: str, cause: str) -> str:
+    """Name the slip in a line whose strings and comment have been taken out."""
+    if "overwrite" in cause or "twice" in cause:
+        return "A key or a table is given twice: keep one. Each mode begins with [[modes]], in two brackets."
+    if line.startswith(("%", "//", ";")):
+        return "A comment begins with # in TOML, and JSON has none."
+    key, *assigned = re.split("[=:]", line, maxsplit=1)
+    if assigned and not key.isascii():
+        return "Put a name that is not plain ASCII in quotes."
+    if assigned and "TOML" in cause and (line[len(key)] == ":" or " " in key.strip()):
+        return "Write each line as key = value, with no spaces in the key."
+    value = re.split("%|//", assigned[0] if assigned else line)[0].strip()
+    if comma := re.fullmatch(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?,?", value):
+        return decimal_comma(comma[0].rstrip(","))
+    if value.startswith("[") and re.search(r"[0-9] +-?[0-9]|;.", value) and '""' not in value:
+        return f"Put MATLAB text in quotes, as {quote(value)}, or write rows as [[0, 1], [-1, 0]]."
+    for item in re.split(r"[][{};:=]|,(?![^(]*\))", value):
+        if (
+            item.strip()
+            and '""' not in item
+            and not _LITERAL.fullmatch(item.strip())
+            and (assigned or "," in line)
+        ):
+            return f"Anything but a plain number goes in quotes: write {quote(item.strip())}."
+    if line.endswith(";") or "%" in line or "//" in line:
+        return "Take away what follows the value. A comment begins with # in TOML, and JSON has none."
+    return "Look for a missing or extra comma, bracket or quotation mark, here or on the line before."
