@@ -23,6 +23,7 @@ _LABEL = ("label", "xlabel", "taillabel", "headlabel")
 ATTRIBUTES = frozenset((*_READING, *_MODE, *_INITIAL, *_LABEL, "name", "shape", "style", "dir"))
 """All that we look at."""
 
+_OWN_NAME = "\\N"  # Graphviz's default label
 _SEPARATOR = re.compile(r"[,;|\n](?![^()]*\))")
 _SIGN = re.compile(r"[+-]1|[-+01*]")
 
@@ -129,7 +130,8 @@ def _initial(graph: Graph, pointed_at: list[str]) -> tuple[list[str], str]:
 
 
 def _label(node: str, attributes: Attributes) -> str:
-    return attributes.get("label", node).replace("\\N", node[: limits.LABEL_CHARACTERS]).strip()
+    label = attributes.get("label", _OWN_NAME)
+    return (node[: limits.LABEL_CHARACTERS] if label == _OWN_NAME else label).strip()
 
 
 def _title_and_mode(node: str, attributes: Attributes) -> tuple[str, str | None]:

@@ -1,0 +1,119 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.machines import SAMPLE, parse, plant, refusal
+from verifier.controllers import limits, load_controller
+from verifier.controllers.loading import for_problem
+from verifier.controllers.writers import write
+from verifier.errors import InputError
+
+TEXTS = {
+    to: write(SAMPLE, to, comment=["A sample"], mode_names="pq") for to in ("kiss2", "dot", "csv", "json")
+}
+TEXTS["aag"] = "aag 6 2 1 1 3\n2\n4\n6 4 0\n13\n8 6 5\n10 7 4\n12 9 11\ni0 clk\ni1 y\no0 mode\nc\nA sample\n"
+PIECES = [
+    *'{}[]<>"\\/|,;:=*-+#.\n\t 019',
+    "->",
+    "-1",
+    "9" * 5000,
+    "²",
+    "٣",
+    "\x85",
+    "subgraph",
+    "null",
+    ".e",
+    ".r",
+]
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+@pytest.mark.parametrize("suffix", [None, ".txt", ".kiss2", ".CSV"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_any_format_under_any_name_as_windows_saves_it(tmp_path, kind, suffix, encoding):
+    path = tmp_path / f"machine{suffix or '.' + kind}"
+    path.write_bytes(("\n" + TEXTS[kind]).replace("\n", "\r\n").encode(encoding))
+    assert load_controller(path, plant()).table == SAMPLE.table
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "reason"),
+    [
+        ("a.kiss2", b" \n", "is empty"),
+        ("a.txt", b"hello", "end its name with"),
+        ("a.v", b"module a;", "Yosys"),
+        ("a.xlsx", b"PK\0", "as CSV"),
+        ("a.aig", b"aig 3 2 0 1 1\n6\n\x02\x00", "binary AIGER"),
+        ("a.kiss2", b"0 a a 0\n1 a a", "line 2"),
+    ],
+)
+def test_errors_name_the_file(tmp_path, name, content, reason):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"{name}: .*{reason}"):
+        load_controller(tmp_path / name, plant())
+
+
+def test_a_certificate_gives_its_controller():
+    assert parse(json.dumps({"format": 1, "controller": SAMPLE.to_dict()})) == SAMPLE
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ('{"controller": null}', "holds no controller"),
+        ('{"table": [], "table": []}', "appears twice"),
+        ('{"table": ' + "[" * 500_000, "nested too deeply"),
+        ('{"initial": ' + "9" * 5000 + "}", "thousands of digits"),
+        ('{"table": [[[[NaN, 0]], []]]}', "whole number"),
+        ('{"table": [[[[2, 0]], []]]}', "mode 2, which the plant lacks"),
+        ('{"table": [[[], [], [], []]]}', "reads 2 sensor"),
+        ('{\n"table": ', "line 2"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_bad_json(text, reason):
+    assert reason in refusal(text)
+
+
+def test_a_mapping_for_json_is_not_silently_dropped():
+    assert "leave out --inputs" in refusal(TEXTS["json"], inputs="0=1")
+
+
+def test_a_graph_or_a_controller_is_fitted_to_the_plant():
+    assert for_problem(SAMPLE.to_networkx(), plant()) == for_problem(SAMPLE, plant()) == SAMPLE
+    with pytest.raises(InputError, match="load_controller"):
+        for_problem("timer.kiss2", plant())
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+def test_too_many_states(monkeypatch, kind):
+    monkeypatch.setattr(limits, "STATES", 1)
+    assert "states" in refusal(TEXTS[kind])
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+@given(data=st.data())
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(kind, data):
+    tokens = re.findall(r"\w+|\W", TEXTS[kind])
+    piece = st.sampled_from(PIECES) | st.sampled_from(tokens) | st.text(max_size=3)
+    edit = st.tuples(st.integers(0, len(tokens)), st.integers(0, 3), st.lists(piece, max_size=2))
+    for start, length, pieces in data.draw(st.lists(edit, min_size=1, max_size=4)):
+        tokens[start : start + length] = pieces
+    try:
+        machine = parse("".join(tokens), f".{kind}")
+    except InputError as error:
+        assert len(str(error)) < 1500
+        assert "\n" not in str(error)
+    else:
+        assert for_problem(machine, plant()).notes
+
+
+def test_the_manual_states_every_limit():
+    page = (Path(__file__).parents[2] / "docs" / "controller-files.md").read_text()
+    stated = re.findall(r"\| ([0-9,]+) \|", page.partition("## Limits")[2])
+    values = [value for name, value in vars(limits).items() if name.isupper()]
+    assert sorted(int(number.replace(",", "")) for number in stated) == sorted(values)
