@@ -10,8 +10,11 @@ even where a Dask worker was started with several threads.
 from __future__ import annotations
 
 import contextlib
+import os
 import signal
+import sys
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from itertools import islice
@@ -108,12 +111,11 @@ def _local(jobs: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
     import loky
 
     executor = loky.ProcessPoolExecutor(
-        jobs,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),  # Ctrl-C is for the parent, which then stops them.
-        env={"OPENBLAS_NUM_THREADS": "1"},
+        jobs, initializer=_become_worker, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
     )
     try:
+        with _ctrl_c_deferred():
+            executor.submit(int)  # The first task starts the processes.
         yield executor, lambda: jobs
     except BrokenExecutor:
         raise LimitError(
@@ -121,6 +123,32 @@ def _local(jobs: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
         ) from None
     finally:
         executor.shutdown(kill_workers=True)
+
+
+@contextlib.contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """Processes started here inherit the deferral, so none dies noisily before it is a worker."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _become_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, which then stops its workers; and never outlive it."""
+
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":  # There, a launcher stands between the two, and an orphan is not told.
+        threading.Thread(target=follow_parent, daemon=True).start()
 
 
 @contextlib.contextmanager
@@ -145,4 +173,15 @@ def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise LimitError(f"the cluster has no workers. Start some with: dask worker {address}") from None
-        yield client.get_executor(pure=False), lambda: max(1, len(client.nthreads()))
+
+        def workers() -> int:
+            try:
+                return max(1, len(client.nthreads()))
+            except (
+                Exception
+            ):  # Dask reports a lost connection in several ways, some with no class of their own.
+                raise LimitError(
+                    f"the scheduler at {address} was lost. Restart it and run this again."
+                ) from None
+
+        yield client.get_executor(pure=False), workers
