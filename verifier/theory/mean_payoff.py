@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.theory.plays import Means, Worth, evaluate
-from verifier.theory.tables import Indices, Integers, fill_missing, holding, magnitude
+from verifier.theory.tables import Indices, Integers, fill_missing, holding, magnitude, worth_compiling
 
 #: How good a move is for the opponent: the rank of its value, then cost plus bias as (whole, part).
 _Score = tuple[Indices, Integers, Integers]
@@ -141,6 +141,13 @@ def _best_replies(
 
 
 def _improve(successor: Indices, cost: Integers, reply: Indices, worth: Worth) -> tuple[Indices, _Score]:
+    """Return the opponent's best reply in each state, the present one on a tie, and its score."""
+    if worth_compiling(cost):
+        from verifier.theory import kernels
+
+        successor, cost, reply = map(np.ascontiguousarray, (successor, cost, reply))
+        return kernels.improve(successor, cost, reply, worth.rank, worth.bias_whole, worth.bias_part)
+
     def score(target: Indices, paid: Integers) -> _Score:
         return worth.rank[target], paid + worth.bias_whole[target], worth.bias_part[target]
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from verifier.theory.tables import SAFE, Indices, Integers, holding, magnitude
+from verifier.theory.tables import SAFE, Indices, Integers, holding, magnitude, worth_compiling
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,10 @@ def _inherited_bias(roots: Indices, means: Means, anchor: Worth | None) -> tuple
 
 def _walk_to_roots(following: Indices, cost: Integers) -> tuple[Indices, Indices, Integers, Indices]:
     """Return the roots, and for each state which root it reaches, at what cost and in how many steps."""
+    if worth_compiling(cost):
+        from verifier.theory import kernels
+
+        return kernels.walk_to_roots(following, cost)
     roots = _find_roots(following)
     jump, total, steps = following.copy(), cost.copy(), np.ones_like(following)
     jump[roots], total[roots], steps[roots] = roots, 0, 0

@@ -15,7 +15,7 @@ import numpy as np
 
 from verifier.errors import LimitError
 from verifier.theory.mean_payoff import maximum_cycle_mean, solve_mean_payoff
-from verifier.theory.tables import SAFE, Indices, Integers, fill_missing, holding, magnitude
+from verifier.theory.tables import SAFE, Indices, Integers, fill_missing, holding, magnitude, worth_compiling
 
 
 @dataclass(frozen=True)
@@ -78,39 +78,57 @@ def least_potential(
 def _sweep_until_still(successor: Indices, cost: Integers, max_sweeps: int | None) -> tuple[Integers, int]:
     states = len(successor)
     first, predecessor = _predecessors(successor)
-    # With the state last, the reductions run along whole rows.
-    successor, cost = (np.ascontiguousarray(np.moveaxis(table, 0, 2)) for table in (successor, cost))
-    values = np.zeros(states, dtype=cost.dtype)
-    changed = np.arange(states)
-    sweeps = 0
+    values = np.maximum(cost.max(axis=2).min(axis=1), 0)
+    changed, sweeps = np.flatnonzero(values), 1
+    compiled = worth_compiling(cost)
+    if compiled:
+        from verifier.theory import kernels
+
+        successor, first, predecessor = (table.astype(np.uint32) for table in (successor, first, predecessor))
+    else:  # With the state last, the reductions run along whole rows.
+        successor, cost = (np.ascontiguousarray(np.moveaxis(table, 0, 2)) for table in (successor, cost))
     while len(changed):
-        if sweeps == max_sweeps:
+        left = SAFE if max_sweeps is None else min(max_sweeps - sweeps, SAFE)
+        if left <= 0:
             raise LimitError(f"Value iteration converges, but not in {sweeps} sweeps. Raise max_sweeps.")
-        if 8 * len(changed) > states:
-            swept = (cost + values[successor]).max(axis=1).min(axis=0)
-            changed = np.flatnonzero(swept > values)
-            risen = swept[changed]
+        if compiled:
+            changed, done = kernels.sweep(successor, cost, first, predecessor, values, changed, left)
         else:
-            due = _states_before(changed, first, predecessor)
-            swept = (cost.take(due, axis=2) + values[successor.take(due, axis=2)]).max(axis=1).min(axis=0)
-            rises = swept > values[due]
-            changed, risen = due[rises], swept[rises]
-        if values.dtype != object and risen.max(initial=0) >= SAFE:
-            raise OverflowError("the values outgrew int64")
-        values[changed] = risen
-        sweeps += 1
+            due = None if 8 * len(changed) > states else _states_before(changed, first, predecessor)
+            changed, done = _sweep(successor, cost, values, due), 1
+        sweeps += done
     return values, sweeps
+
+
+def _sweep(successor: Indices, cost: Integers, values: Integers, due: Indices | None) -> Indices:
+    """Update the states that are due, or all of them, in place. Return those that changed."""
+    if due is None:
+        due = np.arange(len(values))
+    else:
+        successor, cost = successor.take(due, axis=2), cost.take(due, axis=2)
+    swept = (cost + values[successor]).max(axis=1).min(axis=0)
+    if values.dtype != object and swept.max(initial=0) >= SAFE:
+        raise OverflowError("the values outgrew int64")
+    rises = np.flatnonzero(swept > values[due])
+    values[due[rises]] = swept[rises]
+    return due[rises]
 
 
 def _predecessors(successor: Indices) -> tuple[Indices, Indices]:
     """List the states with a move to s in predecessor[first[s] : first[s + 1]]."""
-    target = successor.ravel()
-    first = np.concatenate(([0], np.cumsum(np.bincount(target, minlength=len(successor)))))
-    return first, np.argsort(target, kind="stable") // successor[0].size
+    states = len(successor)
+    edges = np.sort(successor * states + np.arange(states)[:, None, None], axis=None)
+    target, source = np.divmod(_distinct(edges), states)
+    return np.concatenate(([0], np.cumsum(np.bincount(target, minlength=states)))), source
 
 
 def _states_before(changed: Indices, first: Indices, predecessor: Indices) -> Indices:
     count = first[changed + 1] - first[changed]
     place = np.repeat(first[changed] - (np.cumsum(count) - count), count) + np.arange(count.sum())
-    found = np.sort(predecessor[place])
-    return found[np.diff(found, prepend=-1) > 0]
+    return _distinct(np.sort(predecessor[place]))
+
+
+def _distinct(ordered: Indices) -> Indices:
+    keep = np.ones(len(ordered), dtype=bool)
+    keep[1:] = ordered[1:] != ordered[:-1]
+    return ordered[keep]

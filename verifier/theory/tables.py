@@ -32,6 +32,11 @@ def holding(values: Integers, bound: int) -> Integers:
     return values.astype(np.int64 if bound < SAFE else object, copy=False)
 
 
+def worth_compiling(cost: Integers) -> bool:
+    """Say whether a solver should hand these costs, indexed first by state, to a compiled kernel."""
+    return len(cost) >= COMPILE_FROM and cost.dtype != object
+
+
 @dataclass(frozen=True)
 class Moves:
     """A game in which each missing move repeats a real one, so that no solver needs a mask.
