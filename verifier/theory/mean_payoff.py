@@ -44,7 +44,7 @@ class MeanPayoff:
 
     def value(self, state: int) -> Fraction:
         """Return the long-run cost per step from this state."""
-        return self.values[self.rank[state]]
+        return self.values[int(self.rank[state])]
 
     @property
     def worst(self) -> Fraction:

@@ -84,7 +84,8 @@ def _sweep_until_still(successor: Indices, cost: Integers, max_sweeps: int | Non
     if compiled:
         from verifier.theory import kernels
 
-        successor, first, predecessor = (table.astype(np.uint32) for table in (successor, first, predecessor))
+        narrow: list[Integers] = [table.astype(np.uint32) for table in (successor, first, predecessor)]
+        successor, first, predecessor = narrow
     else:  # With the state last, the reductions run along whole rows.
         successor, cost = (np.ascontiguousarray(np.moveaxis(table, 0, 2)) for table in (successor, cost))
     while len(changed):

@@ -60,7 +60,7 @@ def fill_missing(successor: Indices, cost: Integers) -> Moves:
     if successor.min() < -1 or successor.max() >= states:
         raise ValueError("a successor is out of range")
     present = successor >= 0
-    playable = present.any(axis=2)
+    playable: NDArray[np.bool_] = np.logical_or.reduce(present, axis=2)
     if not playable.any(axis=1).all():
         raise ValueError("every state needs a move")
 
