@@ -6,6 +6,8 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import flint
+import numpy as np
+from numpy.typing import NDArray
 
 from verifier.problem import Problem
 from verifier.problem.arithmetic import BALLS
@@ -64,3 +66,13 @@ def rational_matrix(matrix: Matrix) -> BallMatrix:
 def sensor_anchors(problem: Problem) -> list[list[str]]:
     """For each sensor c, the ray (c2, -c1) at which its reading turns to +1, as a certificate's anchor."""
     return [[str(second), f"-({first})"] for first, second in problem.sensors]
+
+
+def rescale(matrix: BallMatrix) -> tuple[NDArray[np.float64], float]:
+    """Floats F of size 1 and a number s with matrix = exp(s) F, so that no mode is too stiff for floats."""
+    size = max(abs(entry.mid()) for entry in matrix.entries())
+    if size == 0:
+        return np.zeros((2, 2)), 0.0
+    return np.array([float(entry.mid() / size) for entry in matrix.entries()]).reshape(2, 2), float(
+        size.log()
+    )

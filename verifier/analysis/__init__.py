@@ -1,0 +1,1 @@
+"""Bounding the rate of a closed loop from both sides, for any controller."""
