@@ -11,13 +11,15 @@ a whole layer at a time; an image or a growth bound over an arc is one look-up i
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from verifier.errors import LimitError
-from verifier.geometry.bounds import ModeBounds
+from verifier.geometry.bounds import GROWTH_UNITS, ModeBounds
 from verifier.geometry.partition import Partition
+from verifier.theory import Machine, Observer
 from verifier.theory.tables import Indices, Integers
 
 #: Parts of an arc whose lengths differ by less than this many radians count as equally long.
@@ -55,6 +57,17 @@ class ArcObserver:
         differs: NDArray[np.bool_] = np.arange(self.successor.shape[2]) != self.prediction[:, None]
         return differs
 
+    def as_theory(self) -> Observer:
+        """The same machine for `verifier.theory`: inputs (mode, reading), and h in natural log as output."""
+        transitions = {
+            (state, (mode, reading)): (
+                int(self.successor[state, mode, reading]),
+                Fraction(int(self.growth[state, mode]), GROWTH_UNITS),
+            )
+            for state, mode, reading in np.argwhere(self.successor >= 0).tolist()
+        }
+        return Observer(Machine(transitions, 0), dict(enumerate(self.prediction.tolist())))
+
 
 def build_observer(
     partition: Partition, bounds: Sequence[ModeBounds], *, max_states: int | None = None
@@ -81,7 +94,10 @@ def build_observer(
         number[layer] = np.arange(states + 1, states + 1 + len(layer))
         states += len(layer)
         if max_states is not None and states > max_states:
-            raise LimitError(f"The model on {cells:,} cells has more than {max_states:,} states.")
+            raise LimitError(
+                f"The model on {cells:,} cells has more than the {max_states:,} states that there is "
+                "memory for. Use fewer cells."
+            )
         tables.append(number[code] - 1)
 
     first, count = _decode(np.concatenate(layers), cells)

@@ -94,33 +94,35 @@ def _exact(number: Fraction | float | str) -> Fraction:
 
 
 def _refine(request: _Request) -> Result:
-    """Try finer and finer partitions. Each that beats the best so far is checked, so Ctrl-C loses little."""
-    best: Result | None = None
+    """Try finer and finer partitions. Each that beats the best so far is checked, so Ctrl-C loses little.
+
+    If none will do, report the best certificate; or else the first positive rate, with why it has none;
+    or else the finest model.
+    """
+    best = Result("undecided", request.problem, method="paper")
     best_n = last_n = 0
-    ending = ""
+    had_law = False
     try:
         for n in _refinements(request.problem):
             game, result = _solve(request, n)
             last_n = n
-            if game.claimable_rate(request.rate) > (best and best.rate or 0):
+            if game.claimable_rate(request.rate) > (best.rate or 0):
                 result = _prove(request, n, game, result)
             if result.verdict == "proved":
                 return _noted(result, f"Refinement stopped at n = {n}, the first that was good enough.")
-            if best is None or best.certificate is None or result.certificate is not None:
-                best, best_n = result, n
+            if (result.rate or 0) > (best.rate or 0) or not had_law:
+                best, best_n, had_law = result, n, game.optimum > 0
     except KeyboardInterrupt:
-        if best is None or best.certificate is None:
+        if best.certificate is None:
             raise
         best = replace(best, interrupted=True)
     except LimitError as error:
-        if best is None:
+        if not last_n:
             raise
-        ending = f" {error}"
-    if best is None:
-        raise LimitError("There was no partition to try.")
+        best = _noted(best, str(error))
     return _noted(
         best,
-        f"Refinement went up to n = {last_n}, and these figures are for n = {best_n}.{ending}",
+        f"Refinement went up to n = {last_n}; these figures are for n = {best_n}. "
         f"A larger n can be given with -n. {_TRY_BEST}",
     )
 

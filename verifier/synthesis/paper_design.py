@@ -63,7 +63,7 @@ class Model:
 def build_model(
     problem: Problem, edges: Edges, *, ties: bool = True, caution: int = 0, max_states: int | None = None
 ) -> Model:
-    """Approximate the plant on 2n equal cells if `edges` is n, or else on cells that start at these angles."""
+    """Approximate the plant on 2n equal cells if `edges` is n, or else on cells from these angles."""
     has_map = any(mode.map is not None for mode in problem.modes)
     partition = build_partition(problem, edges, sectors=PATCHES if has_map else 0)
     bounds = tuple(
