@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verifier.errors import InputError
-from verifier.files import read_text, refuse_overwrite, write_atomically
+from verifier.files import read_text, require_writable, write_atomically
 
 TEXT = "# Fédéré – 1\nsensor = [1, 0]\n"
 
@@ -104,6 +104,16 @@ def test_writing_follows_a_symbolic_link(tmp_path):
 
 def test_an_output_needs_a_folder_and_is_not_one(tmp_path):
     with pytest.raises(InputError, match="does not exist"):
-        refuse_overwrite(tmp_path / "absent" / "a", [])
+        require_writable(tmp_path / "absent" / "a", [])
     with pytest.raises(InputError, match="is a folder"):
-        refuse_overwrite(tmp_path, [])
+        require_writable(tmp_path, [])
+
+
+def test_one_stray_byte_leaves_the_rest_as_utf8(tmp_path):
+    (tmp_path / "a").write_bytes(b"# caf\xe9\n" + "k = −π".encode())
+    assert read(tmp_path / "a") == "# café\nk = −π"
+
+
+def test_a_markdown_fence_is_dropped_and_the_lines_keep_their_numbers(tmp_path):
+    (tmp_path / "a").write_text(f"\n```toml\n{TEXT}```\n", encoding="utf-8")
+    assert read(tmp_path / "a") == "\n\n" + TEXT

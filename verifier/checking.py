@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 from verifier import checker
 from verifier.certificate import Certificate
 from verifier.checker import Verdict
-from verifier.controllers import Controller, load_controller
+from verifier.controllers import Controller
 from verifier.controllers.compare import difference
-from verifier.controllers.labels import reading_signs
+from verifier.controllers.loading import for_problem
 from verifier.errors import InputError, LimitError
 from verifier.failures import InvalidCertificate
-from verifier.problem import Problem, load_problem
+from verifier.problem import Problem, as_problem
 
 if TYPE_CHECKING:
+    import networkx
+
     from verifier.controllers.compare import Difference
 
 
@@ -24,7 +26,7 @@ def check(
     certificate: Certificate | str | PathLike[str],
     *,
     problem: Problem | str | PathLike[str] | None = None,
-    controller: Controller | str | PathLike[str] | None = None,
+    controller: Controller | networkx.DiGraph | str | PathLike[str] | None = None,
 ) -> Verdict:
     """Decide whether a certificate proves its claim. A sound refutation is "valid" too.
 
@@ -32,14 +34,11 @@ def check(
     behave as the certified one does, whatever its states are called. Each may be given as a path.
     """
     certificate = as_certificate(certificate)
-    if problem is not None and not isinstance(problem, Problem):
-        problem = load_problem(problem)
-    verdict = checker.check(certificate.document, problem=None if problem is None else problem.to_dict())
+    expected = None if problem is None else as_problem(problem).to_dict()
+    verdict = checker.check(certificate.document, problem=expected)
     if controller is None or verdict.status != "valid":
         return verdict
-    if not isinstance(controller, Controller):
-        controller = load_controller(controller, certificate.problem)
-    return confirm_controller(verdict, certificate, controller)
+    return confirm_controller(verdict, certificate, for_problem(controller, certificate.problem))
 
 
 def as_certificate(source: Certificate | str | PathLike[str]) -> Certificate:
@@ -88,7 +87,7 @@ def confirm_controller(valid: Verdict, certificate: Certificate, candidate: Cont
     if extra:
         return _differing(valid, extra, str(extra))
     if lacking and not is_proof:
-        return _differing(valid, lacking, _reversed_account(lacking))
+        return _differing(valid, lacking, lacking.reversed_account())
     remark = "The given controller behaves as the certified one does."
     if lacking and lacking.candidate_mode is not None:
         remark += " It leaves fewer choices open, so the ceiling need not hold for it."
@@ -105,21 +104,6 @@ def _differing(valid: Verdict, parting: Difference, account: str) -> Verdict:
         valid,
         status="invalid",
         obligation="controller",
-        place=f"readings {_readings(parting)}",
+        place=f"readings {parting.signs}",
         statement=f"The certificate is sound, but the given controller is not the certified one: {account}.",
     )
-
-
-def _reversed_account(parting: Difference) -> str:
-    """Words for a difference in which the certified machine had the part of the candidate."""
-    mode = parting.candidate_mode
-    certified = "has no row" if mode is None else f"may apply mode {mode}"
-    given = " or ".join(map(str, parting.certified_modes))
-    return (
-        f"on the readings {_readings(parting)}, at the last the file applies mode {given} "
-        f"where the certified controller {certified}"
-    )
-
-
-def _readings(parting: Difference) -> str:
-    return ", ".join(reading_signs(reading, parting.sensors) for reading in parting.readings)

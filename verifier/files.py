@@ -1,15 +1,17 @@
 """Reading text as editors really save it, and writing files so that none is ever left damaged."""
 
 import codecs
-import contextlib
 import os
 import re
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from verifier.errors import InputError
+from verifier.messages import quote
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -20,13 +22,18 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _END_OF_FILE = "\x1a"  # Left by DOS tools, `copy` among them.
+_FENCED = re.compile(r"(\s*+)```\w* *(\n.*\n)```\s*", re.DOTALL)
+
+# A byte that is not UTF-8 is decoded as a lone surrogate. Windows-1252 leaves five bytes undefined.
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 def read_text(path: str | os.PathLike[str], *, what: str, limit: int) -> str:
     """Read a text file of at most `limit` bytes, with every line ending made a line feed.
 
     `what` names the file in messages, as in "problem file". The encoding is UTF-8, UTF-16 or UTF-32;
-    anything else is taken as Windows-1252, which agrees with the other legacy code pages on ASCII.
+    any other byte is taken as Windows-1252, which agrees with the other legacy code pages on ASCII.
+    A Markdown fence round the whole text is dropped, and the lines keep their numbers.
     """
     try:
         with open(path, "rb") as stream:
@@ -44,28 +51,43 @@ def read_text(path: str | os.PathLike[str], *, what: str, limit: int) -> str:
     text = _decode(data)
     if text is None or "\0" in text:
         raise InputError(f"{path}: the {what} is not text, or is damaged. Save it as plain text in UTF-8.")
-    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip(_END_OF_FILE))
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip(_END_OF_FILE))
+    fenced = _FENCED.fullmatch(text)
+    return fenced[1] + fenced[2] if fenced else text
 
 
 def _decode(data: bytes) -> str | None:
-    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if marked:
-        encodings = [marked]
-    elif data.count(0) > len(data) // 4:  # UTF-16 with no mark: ASCII leaves every other byte zero.
-        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252", "latin-1"]
-    for encoding in encodings:
-        with contextlib.suppress(UnicodeDecodeError):
-            return data.decode(encoding)
-    return None
+    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) // 4:  # UTF-16: ASCII leaves every other byte zero.
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        return None if encoding else data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
 
 
-def refuse_overwrite(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]) -> None:
-    """Refuse an output that is one of the inputs, is a folder, or has no folder to go in.
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The `object_pairs_hook` for JSON. Left alone, `json` keeps the last of two equal keys in silence."""
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError(f"the key {quote(key)} is given twice. Keep one.")
+        members[key] = value
+    return members
 
-    Call this before long work, so that the user does not wait for a result that cannot be saved.
-    """
+
+def require_writable(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
+    """Refuse an output that could not be saved. Call this before long work, so that nobody waits in vain."""
+    _refuse_overwrite(path, inputs)
+    try:
+        if Path(path).is_file() or not Path(path).exists():
+            tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from None
+
+
+def _refuse_overwrite(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]) -> None:
+    """Refuse an output that is one of the inputs, is a folder, or has no folder to go in."""
     if os.path.isdir(path):
         raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
     folder = Path(path).parent
@@ -80,7 +102,7 @@ def write_atomically(
     path: str | os.PathLike[str], data: str | bytes, *, inputs: Iterable[str | os.PathLike[str]] = ()
 ) -> None:
     """Write the whole of `data` (text as UTF-8), or else leave what is at `path` as it was."""
-    refuse_overwrite(path, inputs)
+    _refuse_overwrite(path, inputs)
     content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
     try:
         if os.path.exists(path) and not os.path.isfile(path):
@@ -88,7 +110,7 @@ def write_atomically(
         else:
             _replace(Path(os.path.realpath(path)), content)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: the file cannot be written: {_cause(error)}. Write elsewhere.") from None
+        raise _unwritable(path, error) from None
 
 
 def _replace(target: Path, content: bytes) -> None:
@@ -103,6 +125,10 @@ def _replace(target: Path, content: bytes) -> None:
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _unwritable(path: str | os.PathLike[str], error: Exception) -> InputError:
+    return InputError(f"{path}: the file cannot be written: {_cause(error)}. Write elsewhere.")
 
 
 def _cause(error: Exception) -> str:

@@ -10,6 +10,7 @@ even where a Dask worker was started with several threads.
 from __future__ import annotations
 
 import contextlib
+import importlib
 import os
 import signal
 import sys
@@ -155,14 +156,14 @@ def _become_worker(parent: int) -> None:
 def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
     """The scheduler itself hands the task of a lost worker to another."""
     try:
-        import distributed
+        connect = importlib.import_module("distributed").Client
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install it with: pip install 'switchcert[cluster]'"
         ) from None
 
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
             f"--scheduler {address}: no Dask scheduler answers there. "
@@ -175,11 +176,10 @@ def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
             raise LimitError(f"the cluster has no workers. Start some with: dask worker {address}") from None
 
         def workers() -> int:
+            # Dask reports a lost connection in several ways, some with no class of their own.
             try:
                 return max(1, len(client.nthreads()))
-            except (
-                Exception
-            ):  # Dask reports a lost connection in several ways, some with no class of their own.
+            except Exception:
                 raise LimitError(
                     f"the scheduler at {address} was lost. Restart it and run this again."
                 ) from None

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.machines import SAMPLE, parse, plant, refusal
+from tests.support.machines import CERTIFICATES, SAMPLE, parse, plant, refusal, timer
 from verifier.controllers import limits, load_controller
 from verifier.controllers.loading import for_problem
 from verifier.controllers.writers import write
@@ -65,7 +65,7 @@ def test_a_certificate_gives_its_controller():
     ("text", "reason"),
     [
         ('{"controller": null}', "holds no controller"),
-        ('{"table": [], "table": []}', "appears twice"),
+        ('{"table": [], "table": []}', "given twice"),
         ('{"table": ' + "[" * 500_000, "nested too deeply"),
         ('{"initial": ' + "9" * 5000 + "}", "thousands of digits"),
         ('{"table": [[[[NaN, 0]], []]]}', "whole number"),
@@ -85,8 +85,9 @@ def test_a_mapping_for_json_is_not_silently_dropped():
 
 def test_a_graph_or_a_controller_is_fitted_to_the_plant():
     assert for_problem(SAMPLE.to_networkx(), plant()) == for_problem(SAMPLE, plant()) == SAMPLE
-    with pytest.raises(InputError, match="load_controller"):
-        for_problem("timer.kiss2", plant())
+    assert for_problem(CERTIFICATES / "controllers" / "timer-2-3.kiss2", plant()) == timer()
+    with pytest.raises(InputError, match=r"call Controller\(table\)"):
+        for_problem(SAMPLE.table, plant())
 
 
 @pytest.mark.parametrize("kind", TEXTS)

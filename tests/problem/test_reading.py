@@ -198,6 +198,8 @@ REFUSALS = [
     (CLEAN, '{"sensor": [1, 0], "sensor": [0, 1]}', '"sensor" is given twice'),
     (CLEAN, '{"sensor": [1, 0],\n "sample_time": pi/5}', 'line 2: .* write "pi/5"'),
     (CLEAN, json.dumps(CANONICAL).replace('"-3"', "NaN"), "parameters.k: .*NaN"),
+    (CLEAN, json.dumps({**CANONICAL, "sample_time": None}), "sample_time is null"),
+    ('"pi/5"', r'"\pi/5"', "line 6: .* backslash"),
     (CLEAN, json.dumps(CANONICAL).replace("passive", r"\ud800"), "half of a Unicode character"),
     (CLEAN, json.dumps({"format": 1, "problem": CANONICAL}), "a certificate, not a problem"),
 ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import tempfile
 from collections.abc import Iterable
 from enum import StrEnum
 from fractions import Fraction
@@ -13,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import verifier
+from verifier import files
 from verifier.errors import InputError
-from verifier.files import refuse_overwrite
 
 if TYPE_CHECKING:
     from verifier.problem import Problem
@@ -162,12 +160,6 @@ def synthesis_options(
 
 
 def require_writable(path: Path | None, inputs: Iterable[Path]) -> None:
-    """Refuse an output that could not be saved, before the user has waited for it."""
-    if path is None:
-        return
-    refuse_overwrite(path, inputs)
-    try:
-        if path.is_file() or not path.exists():
-            tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
-    except OSError as error:
-        raise InputError(f"{path}: the file cannot be written: {error.strerror}. Write elsewhere.") from None
+    """If there is an `-o`, refuse one that could not be saved, before the user has waited for it."""
+    if path is not None:
+        files.require_writable(path, inputs)

@@ -14,14 +14,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 from verifier.errors import InputError
 from verifier.failures import Failure
+from verifier.messages import printable
 
 EXIT_CODES = {"proved": 0, "valid": 0, "refuted": 1, "invalid": 1, "undecided": 3}
 WRONG_INPUT = 2
-
-
-def printable(line: str) -> str:
-    """The line with each control character, line feeds included, written as an escape."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in line)
 
 
 def say(*lines: str) -> None:

@@ -13,7 +13,7 @@ import typer
 import verifier
 from verifier.cli import options, output
 from verifier.errors import InputError
-from verifier.files import refuse_overwrite
+from verifier.files import require_writable
 from verifier.wording import text_below
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def sweep(
     folder = folder or Path(f"{problem_file.stem}-sweep")
     if folder.is_dir():
         for name in (TABLE, PLOT):
-            refuse_overwrite(folder / name, [problem_file])
+            require_writable(folder / name, [problem_file])
 
     with output.progress("reading the problem") as progress:
         problem = options.read_problem(problem_file, settings)

@@ -36,13 +36,26 @@ class Difference:
     """All that the certified machine may apply on the last reading."""
     sensors: int
 
+    @property
+    def signs(self) -> str:
+        """The readings as a person writes them."""
+        return ", ".join(reading_signs(reading, self.sensors) for reading in self.readings)
+
     def __str__(self) -> str:
-        readings = ", ".join(reading_signs(reading, self.sensors) for reading in self.readings)
+        return self._account(*self._actions())
+
+    def reversed_account(self) -> str:
+        """The words for a comparison in which the certified machine had the part of the candidate."""
+        return self._account(*reversed(self._actions()))
+
+    def _actions(self) -> tuple[str, str]:
         found = "has no row" if self.candidate_mode is None else f"applies mode {self.candidate_mode}"
-        wanted = " or ".join(map(str, self.certified_modes))
+        return found, f"applies mode {' or '.join(map(str, self.certified_modes))}"
+
+    def _account(self, file: str, certified: str) -> str:
         return (
-            f"on the readings {readings}, at the last the file {found} "
-            f"where the certified controller applies mode {wanted}"
+            f"on the readings {self.signs}, at the last the file {file} "
+            f"where the certified controller {certified}"
         )
 
 

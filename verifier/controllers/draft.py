@@ -12,7 +12,7 @@ from verifier.controllers import limits
 from verifier.controllers.labels import Modes, Readings, UnknownLabel, expand
 from verifier.controllers.machine import Choice, Controller
 from verifier.errors import InputError
-from verifier.problem.messages import quote
+from verifier.messages import quote
 
 
 class Rule(NamedTuple):

@@ -15,7 +15,7 @@ from typing import Any
 
 from verifier.controllers import limits
 from verifier.errors import InputError
-from verifier.problem.messages import quote
+from verifier.messages import quote
 
 LabelMap = Mapping[Any, Any] | str | None
 """A dict from label to meaning, or the text of the flag: `a=-1,b=+1`."""
@@ -28,9 +28,9 @@ _NUMBERED = re.compile(rf"(?:(?:mode|u) ?[_=:]? ?)?({_NUMBER})", re.IGNORECASE)
 
 
 def tidy(label: object) -> str:
-    """A label without the marks of a word processor or a spreadsheet: 1.0 is 1."""
+    """A label without the marks of a word processor or a spreadsheet: 1.0 and 1.00E+00 are 1."""
     text = " ".join(str(label).translate(_DASHES).split())
-    return re.sub(r"^([+-]?[0-9]+)\.0+$", r"\1", text)
+    return re.sub(r"^([+-]?[0-9]+)(?:\.0+|(?:\.0*)?[eE]\+0+)$", r"\1", text)
 
 
 def reading_bits(reading: int, sensors: int) -> str:

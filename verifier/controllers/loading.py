@@ -15,12 +15,11 @@ from verifier.controllers.readers import aiger, circuit, csv, dot, graph, json, 
 from verifier.controllers.readers import networkx as networkx_reader
 from verifier.errors import InputError
 from verifier.files import read_text
-from verifier.problem.messages import at, quote
+from verifier.messages import at, quote
+from verifier.problem import Problem, as_problem
 
 if TYPE_CHECKING:
     import networkx
-
-    from verifier.problem import Problem
 
 _SUFFIXES = {
     ".kiss2": "KISS2",
@@ -47,13 +46,18 @@ _REMEDIES = {".v": _VERILOG, ".sv": _VERILOG, ".xlsx": _WORKBOOK, ".xls": _WORKB
 
 
 def load_controller(
-    path: str | os.PathLike[str], problem: Problem, *, inputs: LabelMap = None, outputs: LabelMap = None
+    path: str | os.PathLike[str],
+    problem: Problem | str | os.PathLike[str],
+    *,
+    inputs: LabelMap = None,
+    outputs: LabelMap = None,
 ) -> Controller:
     """Read a controller for this plant from KISS2, DOT, ASCII AIGER, CSV or JSON.
 
     `inputs` and `outputs` give the meaning of labels that are not obvious, as a dict such as
     `{"a": -1, "b": +1}` or as the text `"a=-1,b=+1"`. The result's `notes` say how the file was understood.
     """
+    problem = as_problem(problem)
     suffix = Path(path).suffix.lower()
     if suffix in _REMEDIES:
         raise InputError(f"{path}: a {suffix} file cannot be read; {_REMEDIES[suffix]}")
@@ -107,8 +111,12 @@ def from_networkx(
     return resolve(draft, Readings(len(problem.sensors), inputs), _modes(problem, outputs))
 
 
-def for_problem(source: Controller | networkx.DiGraph, problem: Problem) -> Controller:
-    """A controller or a graph as a controller that reads this plant's sensors and uses only its modes."""
+def for_problem(
+    source: Controller | networkx.DiGraph | str | os.PathLike[str], problem: Problem
+) -> Controller:
+    """A controller, a graph or a path, as a controller that fits this plant's sensors and modes."""
+    if isinstance(source, str | os.PathLike):
+        return load_controller(source, problem)
     if not isinstance(source, Controller):
         return from_networkx(source, problem)
     if source.sensors != len(problem.sensors):

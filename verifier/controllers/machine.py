@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from verifier.controllers import limits
 from verifier.controllers.labels import LabelMap, reading_bits
 from verifier.errors import InputError
-from verifier.problem.messages import quote, suggestion
+from verifier.messages import quote, suggestion
 
 if TYPE_CHECKING:
     import networkx

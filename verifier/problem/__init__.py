@@ -2,6 +2,6 @@
 
 from verifier.problem.model import Problem
 from verifier.problem.plant import Mode
-from verifier.problem.reading import load_problem
+from verifier.problem.reading import as_problem, load_problem
 
-__all__ = ["Mode", "Problem", "load_problem"]
+__all__ = ["Mode", "Problem", "as_problem", "load_problem"]

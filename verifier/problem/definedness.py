@@ -3,9 +3,9 @@
 import flint
 
 from verifier.errors import InputError
+from verifier.messages import quote
 from verifier.problem import limits
 from verifier.problem.expressions import Expression, Operation, names, rational_value, size
-from verifier.problem.messages import quote
 from verifier.problem.signs import Prover, Sign
 
 _FAULTS = {Sign.NOT_ZERO: "zero", Sign.NOT_NEGATIVE: "negative", Sign.POSITIVE: "zero or negative"}

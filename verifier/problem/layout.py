@@ -12,11 +12,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from verifier.errors import InputError
-from verifier.problem import limits, objects
-from verifier.problem.expressions import WORD, parse
-from verifier.problem.matrix_text import read_rows
-from verifier.problem.messages import at, entry_place, mode_place, quote, suggestion
-from verifier.problem.spelling import is_reserved, strict_name, strict_text
+from verifier.messages import at, quote, suggestion
+from verifier.problem import limits, objects, shapes
+from verifier.problem.shapes import mode_place
 
 KEYS = ("modes", "sensor", "sensors", "sample_time", "sensor_tolerance", "parameters")
 _MODE_KEYS = ("name", "matrix", "map")
@@ -53,7 +51,7 @@ def canonical_form(data: object) -> dict[str, Any]:
     for key in ("sample_time", "sensor_tolerance"):
         if key in given:
             with at(key):
-                document[key] = _value(given[key])
+                document[key] = shapes.scalar(given[key])
     document["parameters"] = dict(sorted(_parameters(given.get("parameters", {})).items()))
     return document
 
@@ -90,17 +88,12 @@ def _mode_tables(modes: object) -> list[Mapping[str, Any]]:
         raise InputError(
             f"modes: switching needs two or more modes, not {len(items)}. Add a [[modes]] table."
         )
-    _refuse_too_many("modes", len(items), limits.MODES)
+    shapes.refuse_too_many("modes", len(items), limits.MODES)
     return [_as_table(item) for item in items]
 
 
 def _as_table(mode: object) -> Mapping[str, Any]:
     return mode if isinstance(mode, Mapping) else {"matrix": mode}
-
-
-def _refuse_too_many(what: str, count: int, limit: int) -> None:
-    if count > limit:
-        raise InputError(f"{what}: there are {count:,}, which is past the limit of {limit}. Give fewer.")
 
 
 def _mode(number: int, table: Mapping[str, Any]) -> dict[str, Any]:
@@ -114,8 +107,8 @@ def _mode(number: int, table: Mapping[str, Any]) -> dict[str, Any]:
         if "matrix" not in table and "map" not in table:
             raise InputError("it has neither a matrix nor a map. Give one, as in matrix = [[0, 1], [-1, 0]].")
     if "map" in table:
-        return {"name": name, "map": _vector(table["map"], f"{place}, map", '["x2", "-x1"]')}
-    return {"name": name, "matrix": _matrix(table["matrix"], f"{place}, matrix")}
+        return {"name": name, "map": shapes.vector(table["map"], f"{place}, map", '["x2", "-x1"]')}
+    return {"name": name, "matrix": shapes.matrix(table["matrix"], f"{place}, matrix")}
 
 
 def _mode_name(name: object) -> str:
@@ -139,79 +132,18 @@ def _refuse_repeated_names(names: list[str]) -> None:
             )
 
 
-def _value(value: object) -> str:
-    if objects.as_list(value) is not None or (isinstance(value, str) and value.lstrip().startswith("[")):
-        raise InputError(
-            "one value belongs here, not a list. For a range, name a parameter here and give it [low, high] "
-            "under [parameters]."
-        )
-    text = strict_text(objects.as_text(value))
-    parse(text)
-    return text
-
-
-def _rows(value: object, example: str) -> list[list[Any]]:
-    """Take a matrix or a vector apart. A flat list is one row."""
-    if isinstance(value, str):
-        return read_rows(value)
-    items = objects.as_list(value)
-    if items is None:
-        raise InputError(f"this is {objects.describe(value)}. Write it as in {example}.")
-    rows = [objects.as_list(item) for item in items]
-    if all(row is None for row in rows):
-        return [items]
-    return [[item] if row is None else row for item, row in zip(items, rows, strict=True)]
-
-
-def _wrong_shape(rows: list[list[Any]], wanted: str, example: str) -> InputError:
-    widths = sorted({len(row) for row in rows}) or [0]
-    found = (
-        f"{len(rows)} by {widths[0]}" if len(widths) == 1 else f"rows of {widths[0]} and {widths[-1]} entries"
-    )
-    message = f"this must be {wanted}, not {found}: the plant must be planar, with two states."
-    message += f" Write it as in {example}."
-    if widths[-1] > 2 and widths != [len(rows)]:
-        message += " A decimal comma splits a number in two: write 0.5 with a point, not 0,5."
-    return InputError(message)
-
-
-def _matrix(value: Any, place: str) -> list[list[str]]:
-    example = "[[0, 1], [-1, 0]]"
-    with at(place):
-        rows = _rows(value.A if objects.is_system(value) else value, example)
-        if [len(row) for row in rows] != [2, 2]:
-            raise _wrong_shape(rows, "2 by 2", example)
-    return [_entries(row, f"{place} row {number}") for number, row in enumerate(rows, start=1)]
-
-
-def _vector(value: object, place: str, example: str) -> list[str]:
-    with at(place):
-        rows = _rows(value, example)
-        if [len(row) for row in rows] not in ([2], [1, 1]):
-            raise _wrong_shape(rows, "two entries", example)
-    return _entries([entry for row in rows for entry in row], place)
-
-
-def _entries(row: list[Any], place: str) -> list[str]:
-    entries = []
-    for index, entry in enumerate(row):
-        with at(entry_place(place, index)):
-            entries.append(_value(entry))
-    return entries
-
-
 def _sensors(given: Mapping[str, Any], systems: list[Any]) -> list[list[str]]:
     if "sensor" in given and "sensors" in given:
         raise InputError("both sensor and sensors are given. Keep one: sensors takes a list of vectors.")
     if "sensors" in given:
-        return _sensor_list(given["sensors"])
+        return shapes.sensor_list(given["sensors"])
     if "sensor" in given:
         with at("sensor"):
-            if [len(row) for row in _rows(given["sensor"], "[1, 0]")][:2] == [2, 2]:
+            if [len(row) for row in shapes.rows_of(given["sensor"], "[1, 0]")][:2] == [2, 2]:
                 raise InputError("this is several vectors. Give them under the key sensors, one to a row.")
-        return [_vector(given["sensor"], "sensor", "[1, 0]")]
+        return [shapes.vector(given["sensor"], "sensor", "[1, 0]")]
     if systems:
-        outputs = [_sensor_list(system.C) for system in systems]
+        outputs = [shapes.sensor_list(system.C) for system in systems]
         if any(output != outputs[0] for output in outputs):
             raise InputError("the systems have different matrices C. Give the sensor, as in sensor=[1, 0].")
         return outputs[0]
@@ -220,74 +152,20 @@ def _sensors(given: Mapping[str, Any], systems: list[Any]) -> list[list[str]]:
     raise InputError("sensor is missing. Give the vector c of y = sign(c'x), as in sensor = [1, 0].")
 
 
-def _sensor_list(value: object) -> list[list[str]]:
-    """Accept one vector to a row, a list of columns or of MATLAB texts, or a single vector."""
-    with at("sensors"):
-        items = read_rows(value) if isinstance(value, str) else objects.as_list(value)
-        if not items:
-            raise InputError("there is no vector here. Write them as in [[1, 0], [0, 1]].")
-        if all(_is_single(item) for item in items):
-            items = [items]
-    _refuse_too_many("sensors", len(items), limits.SENSORS)
-    return [_vector(item, f"sensors[{number}]", "[1, 0]") for number, item in enumerate(items)]
-
-
-def _is_single(item: object) -> bool:
-    """Tell whether an item of `sensors` is one entry, perhaps in a list of its own, and so not a vector."""
-    inner = objects.as_list(item)
-    if inner is not None:
-        return len(inner) == 1 and objects.as_list(inner[0]) is None
-    if not isinstance(item, str) or "[" in item:
-        return not isinstance(item, str)
-    if sum(map(len, read_rows(item))) > 1:
-        raise InputError(f"{quote(item)} could be an entry or a vector. Write them as in [[1, 0], [0, 1]].")
-    return True
-
-
 def _parameters(table: object) -> dict[str, str | list[str]]:
     if not isinstance(table, Mapping):
         raise InputError(
             f"parameters: this is {objects.describe(table)}. Write [parameters], then name = value."
         )
-    _refuse_too_many("parameters", len(table), limits.PARAMETERS)
+    shapes.refuse_too_many("parameters", len(table), limits.PARAMETERS)
     parameters: dict[str, str | list[str]] = {}
     for key, value in table.items():
         with at("parameters"):
-            name = parameter_name(key)
+            name = shapes.parameter_name(key)
             if name in parameters:
                 raise InputError(f"{name} is given twice, in two spellings. Keep one.")
-        parameters[name] = parameter_value(value, f"parameters.{name}")
+        parameters[name] = shapes.parameter_value(value, f"parameters.{name}")
     return parameters
-
-
-def parameter_name(key: object) -> str:
-    """Return the strict name of a parameter."""
-    name = strict_name(str(key).strip())
-    if is_reserved(name):
-        raise InputError(
-            f"{quote(key)} has a meaning of its own in expressions. Give the parameter another name."
-        )
-    if not re.fullmatch(WORD, name) or len(name) > limits.NAME_CHARACTERS:
-        raise InputError(
-            f"{quote(key)} cannot be a name. Use at most {limits.NAME_CHARACTERS} letters, digits and "
-            "underscores, and begin with a letter."
-        )
-    return name
-
-
-def parameter_value(value: object, place: str) -> str | list[str]:
-    """Return the strict value of a parameter, or the two ends of its range."""
-    with at(place):
-        bracketed = isinstance(value, str) and value.lstrip().startswith("[")
-        if not bracketed and objects.as_list(value) is None:
-            return _value(value)
-        ends = [end for row in _rows(value, "[2.9, 3.1]") for end in row]
-        if len(ends) != 2:
-            raise InputError(
-                f"a range is [low, high], with two entries, not {len(ends)}. Write decimals with a point, "
-                "as in [2.9, 3.1], and a fixed value without brackets."
-            )
-    return _entries(ends, place)
 
 
 def refuse_strayed_keys(document: Mapping[str, Any], unused: set[str]) -> None:

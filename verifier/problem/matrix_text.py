@@ -8,8 +8,8 @@ and none after it begins a value. So "[1 -2]" has two entries, and "[1 - 2]" and
 import re
 
 from verifier.errors import InputError
-from verifier.problem.expressions import DECIMAL, FUNCTIONS, WORD, refuse_long
-from verifier.problem.messages import quote
+from verifier.messages import quote
+from verifier.problem.expressions.parsing import DECIMAL, FUNCTIONS, WORD, refuse_long
 from verifier.problem.spelling import strict_characters
 
 _EXAMPLE = 'Write it as in "[0 1; -1 0]".'

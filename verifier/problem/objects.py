@@ -11,9 +11,9 @@ from decimal import Decimal
 from typing import Any
 
 from verifier.errors import InputError
+from verifier.messages import quote
 from verifier.problem import limits
 from verifier.problem.expressions import Name, Number, Operation
-from verifier.problem.messages import quote
 from verifier.problem.spelling import is_reserved
 
 

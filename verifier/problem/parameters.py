@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from verifier.errors import InputError
-from verifier.problem import layout
+from verifier.messages import quote, suggestion
+from verifier.problem import layout, shapes
 from verifier.problem.expressions import STATE, Expression, names, parse, substitute
-from verifier.problem.messages import quote, suggestion
 from verifier.problem.spelling import strict_name
 
 Definitions = Mapping[str, str | list[str]]
@@ -29,7 +29,7 @@ def override(document: Mapping[str, Any], changes: Mapping[str, object]) -> dict
             )
         if name in replaced:
             raise InputError(f"cannot set {name} twice, in two spellings. Keep one.")
-        replaced[name] = layout.parameter_value(value, f"the value set for {name}")
+        replaced[name] = shapes.parameter_value(value, f"the value set for {name}")
     return {**document, "parameters": {**known, **replaced}}
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from verifier.errors import InputError
+from verifier.messages import at, quote
 from verifier.problem import layout, limits
 from verifier.problem.definedness import require_defined
 from verifier.problem.expressions import (
@@ -19,8 +20,8 @@ from verifier.problem.expressions import (
     parse,
 )
 from verifier.problem.homogeneity import require_degree_one
-from verifier.problem.messages import at, entry_place, mode_place, quote
 from verifier.problem.parameters import dependency_order, written_out
+from verifier.problem.shapes import entry_place, mode_place
 from verifier.problem.signs import Prover, Sign
 
 

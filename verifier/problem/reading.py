@@ -4,10 +4,11 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from verifier.errors import InputError
 from verifier.files import read_text
+from verifier.messages import at
 from verifier.problem import limits
 from verifier.problem.layout import canonical_form
-from verifier.problem.messages import at
 from verifier.problem.model import Problem
 from verifier.problem.parameters import override
 from verifier.problem.syntax import read_data
@@ -24,3 +25,15 @@ def load_problem(path: str | os.PathLike[str], *, parameters: Mapping[str, objec
     with at(path):
         document = canonical_form(read_data(text, json_syntax=json_syntax))
         return Problem(**override(document, parameters or {}))
+
+
+def as_problem(source: Problem | str | os.PathLike[str]) -> Problem:
+    """A problem, given as itself or as a path."""
+    if isinstance(source, Problem):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return load_problem(source)
+    raise InputError(
+        f"expected a Problem or its path, not {type(source).__name__}. "
+        "Build one with Problem(modes, sensor=...) or Problem.from_dict."
+    )

@@ -8,8 +8,8 @@ import re
 import unicodedata
 
 from verifier.errors import InputError
-from verifier.problem.expressions import DECIMAL, FUNCTIONS, WORD, refuse_long
-from verifier.problem.messages import quote
+from verifier.messages import quote
+from verifier.problem.expressions.parsing import DECIMAL, FUNCTIONS, WORD, refuse_long
 
 MINUS_SIGNS = "−–—‐‑‒﹣－"
 INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"

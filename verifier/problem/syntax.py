@@ -7,11 +7,11 @@ measured; after a failure, the line is searched for the usual slips so that the 
 import json
 import re
 import tomllib
-from collections import Counter
 
 from verifier.errors import InputError
+from verifier.files import unique_keys
+from verifier.messages import decimal_comma, quote
 from verifier.problem import limits
-from verifier.problem.messages import decimal_comma, quote
 from verifier.problem.spelling import INVISIBLE, MINUS_SIGNS
 
 # An unclosed string ends with its line, or with the file, so that one pass over any text is enough.
@@ -42,7 +42,7 @@ def read_data(text: str, *, json_syntax: bool) -> object:
     _refuse_past_limits(code)
     try:
         if json_syntax:
-            return json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_unique_keys)
+            return json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_members)
         return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except json.JSONDecodeError as error:
         raise _explain(text, code, error.lineno, f"this is not valid JSON ({error.msg})") from None
@@ -87,11 +87,13 @@ def _refuse_past_limits(code: str) -> None:
             )
 
 
-def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    for key, count in Counter(key for key, _ in pairs).items():
-        if count > 1:
-            raise InputError(f"the key {quote(key)} is given twice. Keep one.")
-    return dict(pairs)
+def _members(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """MATLAB and pandas write NaN as null. Taken for "absent", a null here would change the plant."""
+    members = unique_keys(pairs)
+    for key in ("sample_time", "sensor_tolerance"):
+        if members.get(key, "") is None:
+            raise InputError(f"{key} is null. Give it a value, or leave the key out if the plant has none.")
+    return members
 
 
 def _explain(text: str, code: str, number: int, cause: str) -> InputError:
@@ -104,6 +106,8 @@ def _remedy(line: str, cause: str) -> str:
     """Name the slip in a line whose strings and comment have been taken out."""
     if "overwrite" in cause or "twice" in cause:
         return "A key or a table is given twice: keep one. Each mode begins with [[modes]], in two brackets."
+    if "\\" in cause:
+        return "Write a backslash as two. If you typed none, a code page is to blame: save the file as UTF-8."
     if line.startswith(("%", "//", ";")):
         return "A comment begins with # in TOML, and JSON has none."
     key, *assigned = re.split("[=:]", line, maxsplit=1)

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,7 @@ from typing import Any
 
 from verifier.certificate import read_bytes
 from verifier.errors import InputError
-from verifier.files import read_text, refuse_overwrite, write_atomically
+from verifier.files import read_text, require_writable, write_atomically
 from verifier.sweeping.grid import Point
 from verifier.sweeping.results import SweepPoint
 
@@ -40,11 +39,10 @@ def prepare(folder: Path) -> None:
     """Make the folder, and refuse one that the results could not be saved in."""
     try:
         (folder / _RECORDS).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"{folder}: cannot write a folder here: {error.strerror}. Name another.") from None
     for name in (TABLE, PLOT):
-        refuse_overwrite(folder / name, ())
+        require_writable(folder / name)
 
 
 def store(folder: Path, point: Point, answer: Answer) -> SweepPoint:

@@ -14,7 +14,7 @@ import verifier
 from verifier.errors import InputError
 from verifier.failures import Failure
 from verifier.files import write_atomically
-from verifier.problem import Problem
+from verifier.problem import Problem, as_problem
 from verifier.sweeping.folder import PLOT, TABLE, Answer, prepare, recall, store
 from verifier.sweeping.grid import Point, describe, grid
 from verifier.sweeping.results import FIGURES, Sweep, SweepPoint, as_csv
@@ -24,7 +24,7 @@ from verifier.workers import run_all
 
 
 def sweep(
-    problem: Problem,
+    problem: Problem | str | PathLike[str],
     vary: Mapping[str, Iterable[object]],
     folder: str | PathLike[str],
     *,
@@ -41,7 +41,7 @@ def sweep(
     Ctrl-C returns what is finished, with `interrupted` set.
     """
     folder = Path(folder)
-    points = grid(problem, vary, _with_defaults(options))
+    points = grid(as_problem(problem), vary, _with_defaults(options))
     prepare(folder)
     known = {index: found for index, point in enumerate(points) if (found := recall(folder, point))}
     reused = len(known)

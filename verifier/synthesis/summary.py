@@ -24,6 +24,15 @@ Row = tuple[str, str]
 
 _LOG_TWO_ABOVE = Fraction("0.693147180559946")
 _WIDTH = 100
+_CLAIM_KEYS = (
+    "rate",
+    "overshoot",
+    "rate_ceiling",
+    "ceiling_of",
+    "rate_per_time",
+    "steps_to_halve",
+    "controller_states",
+)
 
 
 def rate_per_time(rate: Fraction, problem: Problem) -> Fraction | None:
@@ -58,20 +67,26 @@ def steps_to_halve(rate: Fraction) -> Fraction:
 
 def claim_fields(certificate: Certificate | None) -> dict[str, Any]:
     """The figures of a checked certificate, for JSON. A figure that it lacks is None."""
-    claim = certificate.document["claim"] if certificate else {}
-    controller = certificate.document["controller"] if certificate else None
-    rate = certificate.rate if certificate else None
-    return {
-        "rate": _number(float_below, rate),
-        "overshoot": _number(float_above, certificate and certificate.overshoot),
-        "rate_ceiling": _number(float_above, certificate and certificate.rate_ceiling),
-        "ceiling_of": claim.get("ceiling_of"),
-        "rate_per_time": _number(
-            float_below, certificate and rate and rate_per_time(rate, certificate.problem)
-        ),
-        "steps_to_halve": _number(float_above, rate and steps_to_halve(rate)),
-        "controller_states": controller and len(controller["table"]),
+    figures: dict[str, Any] = dict.fromkeys(_CLAIM_KEYS)
+    if certificate is None:
+        return figures
+    if (rate := certificate.rate) is not None:
+        figures |= {
+            "rate": _number(float_below, rate),
+            "overshoot": _number(float_above, certificate.overshoot),
+            "rate_per_time": _number(float_below, rate_per_time(rate, certificate.problem)),
+            "steps_to_halve": _number(float_above, steps_to_halve(rate)),
+        }
+    return figures | {
+        "rate_ceiling": _number(float_above, certificate.rate_ceiling),
+        "ceiling_of": certificate.document["claim"].get("ceiling_of"),
+        "controller_states": _controller_states(certificate),
     }
+
+
+def _controller_states(certificate: Certificate) -> int | None:
+    controller = certificate.document["controller"]
+    return None if controller is None else len(controller["table"])
 
 
 def fields(result: Result) -> dict[str, Any]:
@@ -150,8 +165,7 @@ def _claim_rows(certificate: Certificate) -> list[Row]:
         of_plant = certificate.document["claim"]["ceiling_of"] == "plant"
         whose = "any controller, even one that sees the whole state" if of_plant else "this controller"
         rows.append(("ceiling", f"{text_above(ceiling)} per step, for {whose}"))
-    if (controller := certificate.document["controller"]) is not None:
-        states = len(controller["table"])
+    if (states := _controller_states(certificate)) is not None:
         rows.append(("controller", "1 state" if states == 1 else f"{states:,} states"))
     return rows
 

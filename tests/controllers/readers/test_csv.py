@@ -1,3 +1,6 @@
+import io
+
+import numpy as np
 import pytest
 
 from tests.support.machines import SAMPLE, parse, refusal
@@ -62,3 +65,10 @@ def test_a_blank_mode_and_next_state_is_a_missing_row():
 )
 def test_refusals(text, reason):
     assert reason in refusal(text, ".csv")
+
+
+def test_a_table_saved_by_numpy():
+    stream = io.StringIO()
+    rows = [[0, -1, 0, 0], [0, 1, 1, 1], [1, -1, 1, 0], [1, 1, 0, 1]]
+    np.savetxt(stream, rows, delimiter=",", header="state,reading,mode,next_state")
+    assert parse(stream.getvalue(), ".csv").table == SAMPLE.table

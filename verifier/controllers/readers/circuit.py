@@ -15,7 +15,7 @@ from verifier.controllers.labels import expand
 from verifier.controllers.readers.aiger import Circuit, Pin
 from verifier.controllers.readers.wiring import connect, mode_pins
 from verifier.errors import InputError
-from verifier.problem.messages import quote
+from verifier.messages import quote
 
 _LANES = 1024
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from verifier.controllers.draft import Draft, Rule
 from verifier.controllers.labels import tidy
 from verifier.errors import InputError
-from verifier.problem.messages import quote, suggestion
+from verifier.messages import quote, suggestion
 
 _DELIMITERS = ",;\t| "
 _LINES_BEFORE_HEADER = 100

@@ -12,7 +12,7 @@ from verifier.controllers import limits
 from verifier.controllers.draft import Draft, Rule
 from verifier.controllers.labels import tidy
 from verifier.errors import InputError
-from verifier.problem.messages import quote
+from verifier.messages import quote
 
 Attributes = dict[str, str]
 

@@ -1,19 +1,19 @@
 """Our JSON: a controller alone, or the one in a certificate. It has numbers and no labels."""
 
 import json
-from typing import Any
 
 from verifier.controllers.machine import Controller
 from verifier.errors import InputError
-from verifier.problem.messages import quote
+from verifier.files import unique_keys
 
 
 def read(text: str) -> Controller:
     try:
-        data = json.loads(text, object_pairs_hook=_without_duplicates)
+        data = json.loads(text, object_pairs_hook=unique_keys)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: this is not JSON: {error.msg}"
+            f"line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}); "
+            "look for a comment, or a missing or extra comma, bracket or quotation mark"
         ) from None
     except InputError:
         raise
@@ -26,12 +26,3 @@ def read(text: str) -> Controller:
         if data is None:
             raise InputError("this certificate is about the plant alone and holds no controller")
     return Controller.from_dict(data)
-
-
-def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in members:
-            raise InputError(f"the key {quote(key)} appears twice; keep one")
-        members[key] = value
-    return members

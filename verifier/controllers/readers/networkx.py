@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from verifier.controllers.readers.graph import ATTRIBUTES, Attributes, Edge, Graph
 from verifier.errors import InputError
-from verifier.problem.messages import quote
+from verifier.messages import quote
 
 if TYPE_CHECKING:
     import networkx
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 def read(source: networkx.DiGraph) -> Graph:
     if not hasattr(source, "is_directed"):
         raise InputError(
-            f"a controller is a Controller or a networkx graph, not {type(source).__name__}; "
-            "read a file with load_controller"
+            f"a controller is a Controller, a networkx graph or a path, not {type(source).__name__}; "
+            "for a table, call Controller(table)"
         )
     if not source.is_directed():
         raise InputError("the graph is undirected; use a networkx DiGraph or MultiDiGraph")

@@ -13,7 +13,7 @@ from verifier.controllers import limits
 from verifier.controllers.labels import tidy
 from verifier.controllers.readers.aiger import Circuit, Pin
 from verifier.errors import InputError
-from verifier.problem.messages import quote, suggestion
+from verifier.messages import quote, suggestion
 
 _CLOCK = re.compile(r"(?i)(?:i_|sys_?)?(?:clk|clock)(?:_i|_in)?")
 _RESET = re.compile(r"(?i)(?:i_|sys_)?(?P<before>n_?)?[as]?(?:rst|reset)(?P<after>_?[nb])?(?:_?i|_in)?")

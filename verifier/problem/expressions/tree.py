@@ -1,20 +1,7 @@
-"""Expressions: an immutable tree, its parser, and its value in any arithmetic.
-
-The grammar is the strict one of docs/certificate.md, which the checker parses again on its own:
-
-    sum     = product {("+" | "-") product}
-    product = signed {("*" | "/") signed}
-    signed  = ("+" | "-") signed | power
-    power   = atom [("^" | "**") signed]
-    atom    = decimal | name | name "(" sum {"," sum} ")" | "(" sum ")"
-
-Other spellings (a Unicode minus, a Greek pi) are made strict first, by `verifier.problem.spelling`.
-Nothing is ever evaluated as Python.
-"""
+"""An expression as an immutable tree: its value in any arithmetic, and its text."""
 
 import functools
 import operator
-import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -23,12 +10,10 @@ from typing import Protocol, TypeAlias, TypeVar
 
 from verifier.errors import InputError
 from verifier.problem import limits
-from verifier.problem.messages import decimal_comma, quote, suggestion
 
 T = TypeVar("T")
 
 STATE = ("x1", "x2")
-FUNCTIONS = ("sqrt", "sin", "cos", "exp", "abs", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -139,7 +124,7 @@ def substitute(expression: Expression, replacements: Mapping[str, Expression]) -
         return replacements.get(expression.name, expression)
     if isinstance(expression, Number):
         return expression
-    return _build(expression.operator, *(substitute(term, replacements) for term in expression.operands))
+    return build(expression.operator, *(substitute(term, replacements) for term in expression.operands))
 
 
 _EXACT: dict[str, Callable[..., Fraction]] = {
@@ -219,10 +204,11 @@ def _number_text(value: Fraction) -> str:
     return plain if len(plain) <= len(digits) + 6 else f"{digits}e{exponent}"
 
 
-def _build(symbol: str, *operands: Expression) -> Operation:
+def build(symbol: str, *operands: Expression) -> Operation:
+    """Make an operation, or refuse one that is past the limits."""
     built = Operation(symbol, operands)
     if built.depth > limits.EXPRESSION_DEPTH:
-        raise _too_deep()
+        raise too_deep()
     if built.terms > limits.EXPRESSION_TERMS:
         raise InputError(
             f"with its parameters written out, the expression is past the limit of "
@@ -231,161 +217,7 @@ def _build(symbol: str, *operands: Expression) -> Operation:
     return built
 
 
-def _too_deep() -> InputError:
+def too_deep() -> InputError:
     return InputError(
         f"the expression is nested past the limit of {limits.EXPRESSION_DEPTH} levels. Simplify it."
     )
-
-
-DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-WORD = r"[A-Za-z_][A-Za-z0-9_]*"
-_TOKEN = re.compile(rf"{DECIMAL}|{WORD}|\*\*|[^ ]", re.DOTALL)
-_FOREIGN = {
-    "%": "Write 5% as 0.05.",
-    "°": "Angles are in radians: write 30 degrees as 30*pi/180.",
-    "|": "Write |x| as abs(x).",
-    "√": "Write a root as sqrt(2).",
-    "±": "Give the value as a parameter with a range, as in k = [2.9, 3.1].",
-}
-
-
-def refuse_long(text: str) -> None:
-    """Refuse a text that is too long to be an expression, before any work is spent on it."""
-    if len(text) > limits.EXPRESSION_CHARACTERS:
-        raise InputError(
-            f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters. "
-            "Shorten it, or name its parts as parameters."
-        )
-
-
-def parse(text: str) -> Expression:
-    """Parse an expression in the strict grammar, or raise InputError."""
-    refuse_long(text)
-    if not text.strip():
-        raise InputError('the value is empty. Write a number, or an expression such as "pi/5".')
-    return _Parser(text).whole()
-
-
-def _is_decimal(token: str) -> bool:
-    return re.fullmatch(DECIMAL, token) is not None
-
-
-def _is_word(token: str) -> bool:
-    return token.isascii() and token.isidentifier()
-
-
-def _decimal(token: str) -> Number:
-    digits, _, exponent = token.lower().partition("e")
-    if len(digits.replace(".", "")) > limits.DIGITS:
-        raise InputError(f"the number {quote(token)} is past the limit of {limits.DIGITS} digits. Round it.")
-    if exponent and abs(int(exponent)) > limits.DECIMAL_EXPONENT:
-        raise InputError(
-            f"the exponent of {quote(token)} is past the limit of {limits.DECIMAL_EXPONENT}. "
-            "Choose other units."
-        )
-    return Number(Fraction(token))
-
-
-class _Parser:
-    """Recursive descent, with one method for each rule of the grammar."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.tokens: list[str] = [*_TOKEN.findall(text), ""]
-        self.position = 0
-        self.depth = 0
-
-    def whole(self) -> Expression:
-        expression = self.sum()
-        self.expect("")
-        return expression
-
-    def sum(self) -> Expression:
-        expression = self.product()
-        while symbol := self.accept("+", "-"):
-            expression = _build(symbol, expression, self.product())
-        return expression
-
-    def product(self) -> Expression:
-        expression = self.signed()
-        while symbol := self.accept("*", "/"):
-            expression = _build(symbol, expression, self.signed())
-        return expression
-
-    def signed(self) -> Expression:
-        self.depth += 1
-        if self.depth > limits.EXPRESSION_DEPTH:
-            raise _too_deep()
-        sign = self.accept("+", "-")
-        expression = self.signed() if sign else self.power()
-        self.depth -= 1
-        return _build("neg", expression) if sign == "-" else expression
-
-    def power(self) -> Expression:
-        base = self.atom()
-        return _build("^", base, self.signed()) if self.accept("^", "**") else base
-
-    def atom(self) -> Expression:
-        if self.accept("("):
-            inner = self.sum()
-            self.expect(")")
-            return inner
-        token = self.tokens[self.position]
-        if not (_is_decimal(token) or _is_word(token)):
-            raise self.unexpected()
-        self.position += 1
-        if _is_decimal(token):
-            return _decimal(token)
-        if token == "pi":
-            return Operation("pi")
-        if self.accept("("):
-            return self.call(token)
-        if token in FUNCTIONS:
-            raise self.error(f"{token} is a function. Put its argument in brackets: {token}(...).")
-        return Name(token)
-
-    def call(self, function: str) -> Expression:
-        if function not in FUNCTIONS:
-            raise self.error(
-                f"{quote(function)} is not a function.{suggestion(function, FUNCTIONS)} The functions are "
-                f"{', '.join(FUNCTIONS)}; write a product with *."
-            )
-        arguments = [self.sum()]
-        while self.accept(","):
-            arguments.append(self.sum())
-        self.expect(")")
-        if function in ("min", "max") and len(arguments) < 2:
-            raise self.error(f"{function} takes two or more arguments, as in {function}(a, b).")
-        if function not in ("min", "max") and len(arguments) > 1:
-            raise self.error(f"{function} takes one argument. Write decimals with a point, not a comma.")
-        return _build(function, *arguments)
-
-    def accept(self, *symbols: str) -> str:
-        token = self.tokens[self.position]
-        if token not in symbols:
-            return ""
-        self.position += 1
-        return token
-
-    def expect(self, symbol: str) -> None:
-        if self.tokens[self.position] != symbol:
-            raise self.unexpected()
-        self.position += 1
-
-    def unexpected(self) -> InputError:
-        token = self.tokens[self.position]
-        previous = self.tokens[self.position - 1] if self.position else ""
-        if not token:
-            missing = "a closing bracket" if self.tokens.count("(") > self.tokens.count(")") else "a value"
-            return self.error(f"{missing} is missing at the end. Complete the expression.")
-        if token == "," and (comma := re.search(r"[0-9]+,[0-9]+", self.text)):
-            return self.error(decimal_comma(comma[0]))
-        if _is_decimal(previous) and _is_decimal(token):
-            return self.error("two numbers stand side by side. Write a number with no spaces and one point.")
-        if _is_word(token) or _is_decimal(token) or token == "(":
-            return self.error(f"an operator is missing. For a product, write {previous}*{token}.")
-        remedy = _FOREIGN.get(token, "Use numbers, names, + - * / ^ and round brackets.")
-        return self.error(f"{quote(token)} is not expected here. {remedy}")
-
-    def error(self, message: str) -> InputError:
-        return InputError(f"in {quote(self.text)}, {message}")

@@ -1,0 +1,146 @@
+"""Single values, vectors, matrices and ranges, from any of their accepted shapes to lists of strict text."""
+
+import re
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.messages import at, quote
+from verifier.problem import limits, objects
+from verifier.problem.expressions import parse
+from verifier.problem.expressions.parsing import WORD
+from verifier.problem.matrix_text import read_rows
+from verifier.problem.spelling import is_reserved, strict_name, strict_text
+
+
+def scalar(value: object) -> str:
+    """Return one value as an expression in the strict grammar."""
+    if objects.as_list(value) is not None or (isinstance(value, str) and value.lstrip().startswith("[")):
+        raise InputError(
+            "one value belongs here, not a list. For a range, name a parameter here and give it [low, high] "
+            "under [parameters]."
+        )
+    text = strict_text(objects.as_text(value))
+    parse(text)
+    return text
+
+
+def rows_of(value: object, example: str) -> list[list[Any]]:
+    """Take a matrix or a vector apart. A flat list is one row."""
+    if isinstance(value, str):
+        return read_rows(value)
+    items = objects.as_list(value)
+    if items is None:
+        raise InputError(f"this is {objects.describe(value)}. Write it as in {example}.")
+    rows = [objects.as_list(item) for item in items]
+    if all(row is None for row in rows):
+        return [items]
+    return [[item] if row is None else row for item, row in zip(items, rows, strict=True)]
+
+
+def _wrong_shape(rows: list[list[Any]], wanted: str, example: str) -> InputError:
+    widths = sorted({len(row) for row in rows}) or [0]
+    found = (
+        f"{len(rows)} by {widths[0]}" if len(widths) == 1 else f"rows of {widths[0]} and {widths[-1]} entries"
+    )
+    message = f"this must be {wanted}, not {found}: the plant must be planar, with two states."
+    message += f" Write it as in {example}."
+    if widths[-1] > 2 and widths != [len(rows)]:
+        message += " A decimal comma splits a number in two: write 0.5 with a point, not 0,5."
+    return InputError(message)
+
+
+def matrix(value: Any, place: str) -> list[list[str]]:
+    """Return the two rows of a 2 by 2 matrix, or of a system's A."""
+    example = "[[0, 1], [-1, 0]]"
+    with at(place):
+        rows = rows_of(value.A if objects.is_system(value) else value, example)
+        if [len(row) for row in rows] != [2, 2]:
+            raise _wrong_shape(rows, "2 by 2", example)
+    return [_entries(row, f"{place} row {number}") for number, row in enumerate(rows, start=1)]
+
+
+def vector(value: object, place: str, example: str) -> list[str]:
+    """Return the two entries of a row or a column."""
+    with at(place):
+        rows = rows_of(value, example)
+        if [len(row) for row in rows] not in ([2], [1, 1]):
+            raise _wrong_shape(rows, "two entries", example)
+    return _entries([entry for row in rows for entry in row], place)
+
+
+def _entries(row: list[Any], place: str) -> list[str]:
+    entries = []
+    for index, entry in enumerate(row):
+        with at(entry_place(place, index)):
+            entries.append(scalar(entry))
+    return entries
+
+
+def sensor_list(value: object) -> list[list[str]]:
+    """Accept one vector to a row, a list of columns or of MATLAB texts, or a single vector."""
+    with at("sensors"):
+        items = read_rows(value) if isinstance(value, str) else objects.as_list(value)
+        if not items:
+            raise InputError("there is no vector here. Write them as in [[1, 0], [0, 1]].")
+        if all(_is_single(item) for item in items):
+            items = [items]
+    refuse_too_many("sensors", len(items), limits.SENSORS)
+    return [vector(item, f"sensors[{number}]", "[1, 0]") for number, item in enumerate(items)]
+
+
+def _is_single(item: object) -> bool:
+    """Tell whether an item of `sensors` is one entry, perhaps in a list of its own, and so not a vector."""
+    inner = objects.as_list(item)
+    if inner is not None:
+        return len(inner) == 1 and objects.as_list(inner[0]) is None
+    if not isinstance(item, str) or "[" in item:
+        return not isinstance(item, str)
+    if sum(map(len, read_rows(item))) > 1:
+        raise InputError(f"{quote(item)} could be an entry or a vector. Write them as in [[1, 0], [0, 1]].")
+    return True
+
+
+def parameter_name(key: object) -> str:
+    """Return the strict name of a parameter."""
+    name = strict_name(str(key).strip())
+    if is_reserved(name):
+        raise InputError(
+            f"{quote(key)} has a meaning of its own in expressions. Give the parameter another name."
+        )
+    if not re.fullmatch(WORD, name) or len(name) > limits.NAME_CHARACTERS:
+        raise InputError(
+            f"{quote(key)} cannot be a name. Use at most {limits.NAME_CHARACTERS} letters, digits and "
+            "underscores, and begin with a letter."
+        )
+    return name
+
+
+def parameter_value(value: object, place: str) -> str | list[str]:
+    """Return the strict value of a parameter, or the two ends of its range."""
+    with at(place):
+        bracketed = isinstance(value, str) and value.lstrip().startswith("[")
+        if not bracketed and objects.as_list(value) is None:
+            return scalar(value)
+        ends = [end for row in rows_of(value, "[2.9, 3.1]") for end in row]
+        if len(ends) != 2:
+            raise InputError(
+                f"a range is [low, high], with two entries, not {len(ends)}. Write decimals with a point, "
+                "as in [2.9, 3.1], and a fixed value without brackets."
+            )
+    return _entries(ends, place)
+
+
+def refuse_too_many(what: str, count: int, limit: int) -> None:
+    """Refuse a list that is longer than its limit."""
+    if count > limit:
+        raise InputError(f"{what}: there are {count:,}, which is past the limit of {limit}. Give fewer.")
+
+
+def mode_place(number: int, name: str) -> str:
+    """Name a mode as a place in a problem."""
+    return f"modes[{number}]" if name == f"mode {number}" else f"modes[{number}] ({quote(name)})"
+
+
+def entry_place(place: str, index: int) -> str:
+    """Name an entry of a row or a vector as a place in a problem."""
+    return f"{place}, {('first', 'second')[index]} entry"
