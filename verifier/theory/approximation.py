@@ -62,9 +62,9 @@ class Observer:
         `plant(x, mode)` returns the plant's next state and its reading at x. Its states need not be finite.
         """
         mismatch = self._mismatches()
-        state, signal = self.machine.initial, []
+        state, position, signal = self.machine.initial, start, []
         for mode in modes:
-            start, reading = plant(start, mode)
+            position, reading = plant(position, mode)
             next_state, _ = self.machine.step(state, (mode, reading))
             signal.append(mismatch[state, reading])
             state = next_state

@@ -15,7 +15,7 @@ from typing import cast
 from verifier.errors import InputError
 from verifier.theory.machines import Machine, Symbol, pair
 from verifier.theory.mean_payoff import maximum_cycle_mean
-from verifier.theory.supplies import Cycle, Exact, Layout, Supply, exact, look_up, supplies_of
+from verifier.theory.supplies import Cycle, Exact, Layout, Supply, exact, look_up, require_rule, supplies_of
 from verifier.theory.sweeps import Potential, least_potential
 
 #: A weight on letters: a function, or a table.
@@ -138,6 +138,8 @@ def _eliminate(
 
 
 def _weigh(machine: Machine, rho: Weight, mu: Weight) -> list[tuple[Fraction, Fraction]]:
+    require_rule(rho, "rho")
+    require_rule(mu, "mu")
     earned = rho if isinstance(rho, Mapping) else {letter: rho(letter) for letter in machine.inputs}
     spent = mu if isinstance(mu, Mapping) else {letter: mu(letter) for letter in machine.outputs}
     return [(look_up(earned, step.input, "rho"), look_up(spent, step.output, "mu")) for step in machine.steps]

@@ -4,27 +4,15 @@ Each returns exactly what its numpy original does; the tests hold them to that. 
 module imports numba, so the solvers do it only past `tables.COMPILE_FROM` states.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
+from verifier.compiling import compiled
 from verifier.theory.tables import SAFE, Indices, Integers
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _UNSEEN, _ON_PATH = -1, -2
 
 
-def _compiled(function: _Function) -> _Function:
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # No folder for the cache can be written.
-        return cast(_Function, numba.njit(nogil=True)(function))
-
-
-@_compiled
+@compiled
 def walk_to_roots(following: Indices, cost: Integers) -> tuple[Indices, Indices, Integers, Indices]:
     """The twin of `plays._walk_to_roots`, though it may number the cycles in another order."""
     states = len(following)
@@ -57,7 +45,7 @@ def walk_to_roots(following: Indices, cost: Integers) -> tuple[Indices, Indices,
     return roots[:cycles], cycle, total, steps
 
 
-@_compiled
+@compiled
 def improve(
     successor: Indices, cost: Integers, reply: Indices, rank: Indices, whole: Integers, part: Integers
 ) -> tuple[Indices, tuple[Indices, Integers, Integers]]:
@@ -76,7 +64,7 @@ def improve(
     return choice, (best_rank, best_whole, best_part)
 
 
-@_compiled
+@compiled
 def sweep(
     successor: Indices,
     cost: Integers,

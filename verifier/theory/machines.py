@@ -35,6 +35,11 @@ class Machine:
     _table: dict[tuple[Symbol, Symbol], tuple[Symbol, Symbol]] = field(repr=False)
 
     def __init__(self, transitions: Mapping[tuple[Symbol, Symbol], tuple[Symbol, Symbol]], initial: Symbol):
+        if not isinstance(transitions, Mapping):
+            raise InputError(
+                f"The transitions are a {type(transitions).__name__}. Give a dict from (state, input) to "
+                "(next state, output), or use Machine.from_networkx for a graph."
+            )
         steps = []
         for key, result in transitions.items():
             state, letter = pair(key, "A key of the transitions", "(state, input)")
@@ -100,8 +105,10 @@ class Machine:
     @classmethod
     def from_networkx(cls, graph: Any) -> "Machine":
         """Read a directed graph in the form of `to_networkx`. An edge with no `output` gives None."""
-        if not graph.is_directed():
-            raise InputError("The graph is undirected. Use a DiGraph or a MultiDiGraph.")
+        import networkx
+
+        if not isinstance(graph, networkx.DiGraph):
+            raise InputError(f"The graph is a {type(graph).__name__}. Use a DiGraph or a MultiDiGraph.")
         if "initial" not in graph.graph:
             raise InputError('The graph has no initial state. Set graph.graph["initial"].')
         transitions: dict[tuple[Symbol, Symbol], tuple[Symbol, Symbol]] = {}

@@ -42,8 +42,15 @@ def look_up(table: Mapping[Symbol, Exact], key: Symbol, what: str) -> Fraction:
         raise InputError(f"{what} has no entry for {key!r}. Add one.") from None
 
 
+def require_rule(rule: object, what: str) -> None:
+    """Refuse a supply or a weight that is neither a table nor a function."""
+    if not isinstance(rule, Mapping) and not callable(rule):
+        raise InputError(f"{what} is {rule!r}. Give a dict or a function; a constant too needs one.")
+
+
 def supplies_of(machine: Machine, supply: Supply) -> list[Fraction]:
     """Return the supply of each of the machine's steps."""
+    require_rule(supply, "The supply")
     keys = [(step.state, step.input) for step in machine.steps]
     table = supply if isinstance(supply, Mapping) else {key: supply(*key) for key in keys}
     return [look_up(table, key, "The supply") for key in keys]
