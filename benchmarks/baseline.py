@@ -16,9 +16,15 @@ from scipy.linalg import expm
 from scipy.optimize import linprog
 
 TIE = 1e-9
-RATE_TOLERANCE = 1e-6
-#: Value iteration is taken to diverge after this many sweeps. At n = 200 a feasible R can need thousands.
+#: The step in which `synth --method paper` states R.
+RATE_TOLERANCE = 1e-7
+#: Value iteration is taken to diverge after this many sweeps. A smaller cap is quicker but risks a wrong R:
+#: at n = 200 the optimum needs about 3,000 sweeps, and rates just above that of some poorer cycle many more.
 MOST_SWEEPS = 20_000
+
+
+def oscillator(n, k=-3.0):
+    return [expm(np.array([[0.0, 1.0], [stiffness, 0.0]]) * np.pi / n) for stiffness in (-1.0, k)]
 
 
 def cell_bounds(matrix, n):
@@ -98,8 +104,7 @@ def sweeps_to_converge(f, h, rate):
 
 
 def design(n, k=-3.0):
-    matrices = [expm(np.array([[0.0, 1.0], [stiffness, 0.0]]) * np.pi / n) for stiffness in (-1.0, k)]
-    f, h, d = build_machine(matrices, n)
+    f, h, d = build_machine(oscillator(n, k), n)
     low, high, sweeps = 0.0, -h.min(), None
     while high - low > RATE_TOLERANCE:
         middle = (low + high) / 2

@@ -74,8 +74,8 @@ def against_baseline(bench: Bench) -> list[Target]:
         figures = run.fields["model_states"], f"{run.fields['gamma']:.6f}", f"{run.fields['rate']:.7f}"
         print_row(name, *figures, f"{bench.time(run):.2f}", round(run.peak_bytes / 1e6))
     same_size = ours.fields["model_states"] == theirs.fields["model_states"]
-    same_rate = abs(ours.fields["rate"] - theirs.fields["rate"]) <= 2e-6
-    targets = [("N is the float script's, and R is within 2e-6 of it", same_size and same_rate)]
+    same_rate = abs(ours.fields["rate"] - theirs.fields["rate"]) <= 2e-7
+    targets = [("N is the float script's, and R is within 2e-7 of it", same_size and same_rate)]
     if not bench.quick:
         speedup = bench.time(theirs) / bench.time(ours)
         targets.append((f"n = {n} is {speedup:.1f} times as fast as the script (at least 10)", speedup >= 10))

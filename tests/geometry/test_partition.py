@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.closed_loop import DIGITS, NUDGE, TruePlant, ray_directions, turned
-from tests.support.paper_plants import TURN, plant, plants, worked
+from tests.support.paper_plants import ANY_PLANT, TURN, plant, worked
 from verifier.geometry.partition import WIDEST_SECTOR, build_partition, slots_holding
 from verifier.problem import dynamics
 from verifier.problem.expressions import parse
@@ -68,7 +68,7 @@ def test_slots_are_lifted(bearing, slots):
     assert slots_holding([arb(0), arb(0.5), arb(1)], bearing) == slots
 
 
-@given(plants(), st.sampled_from([1, 2, 5, 12]))
+@given(ANY_PLANT, st.sampled_from([1, 2, 5, 12]))
 def test_a_cells_readings_are_those_of_its_points(problem, n):
     partition = build_partition(problem, n)
     graph = partition.to_dict()

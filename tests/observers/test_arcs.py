@@ -1,3 +1,4 @@
+import dataclasses
 from bisect import bisect_right
 
 import mpmath
@@ -7,10 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.closed_loop import DIGITS, NOISE, TruePlant, norm, ray_directions, starting_directions
-from tests.support.paper_plants import AWKWARD, oscillator, plants, worked
+from tests.support.paper_plants import ANY_PLANT, AWKWARD, EDGES, KINDS, for_each_kind, oscillator, worked
 from verifier import theory
 from verifier.errors import LimitError
 from verifier.geometry.bounds import GROWTH_UNITS
+from verifier.observers.arcs import build_observer
+from verifier.synthesis.paper_angles import read_angles
 from verifier.synthesis.paper_design import build_model, design_law, solve_game
 
 
@@ -44,9 +47,26 @@ def assert_observer_follows_the_plant(model, *, seed=0, steps=8):
                 assert state >= 0
 
 
-@given(plants(), st.sampled_from([1, 2, 3, 4, 6, 12]), st.booleans(), st.integers(0, 99))
-def test_the_observer_follows_any_plant(problem, n, ties, seed):
-    assert_observer_follows_the_plant(build_model(problem, n, ties=ties), seed=seed, steps=5)
+@pytest.mark.parametrize("kind", KINDS)
+@for_each_kind
+@given(data=st.data(), edges=EDGES, seed=st.integers(0, 99))
+def test_the_observer_follows_every_kind_of_plant(kind, data, edges, seed):
+    problem = data.draw(KINDS[kind])
+    model = build_model(problem, edges if isinstance(edges, int) else read_angles(problem, edges))
+    assert_observer_follows_the_plant(model, seed=seed, steps=5)
+
+
+@pytest.mark.parametrize("fault", ["image", "growth"])
+def test_that_property_notices_a_wrong_bound(fault):
+    model = build_model(worked("mirror"), 6)
+    turn, flip = model.bounds
+    if fault == "image":
+        flip = dataclasses.replace(flip, high=np.where(np.arange(12) % 2, flip.high, flip.low + 1))
+    else:
+        flip = dataclasses.replace(flip, growth=flip.growth - GROWTH_UNITS // 100)
+    wrong = dataclasses.replace(model, observer=build_observer(model.partition, [turn, flip]))
+    with pytest.raises(AssertionError):
+        assert_observer_follows_the_plant(wrong)
 
 
 @pytest.mark.parametrize("name", AWKWARD)
@@ -55,7 +75,7 @@ def test_the_observer_follows_awkward_plants(name):
     assert_observer_follows_the_plant(build_model(build(), n))
 
 
-@given(plants(), st.sampled_from([1, 2, 3, 5]))
+@given(ANY_PLANT, st.sampled_from([1, 2, 3, 5]))
 def test_the_tables_agree_with_sets_of_cells(problem, n):
     model = build_model(problem, n)
     observer, possible, cells = model.observer, model.partition.possible, len(model.partition.cells)

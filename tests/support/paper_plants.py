@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from hypothesis import settings
 from hypothesis import strategies as st
 
+from verifier import strategies
 from verifier.problem import Problem, load_problem
 
 PROBLEMS = Path(__file__).parents[2] / "certificates" / "problems"
@@ -71,8 +73,8 @@ _SENSORS = st.tuples(st.integers(-2, 2), st.integers(-2, 2)).filter(any)
 
 
 @st.composite
-def plants(draw):
-    """Plants with ties, singular and mirror matrices, maps, several sensors, tolerances and ranges."""
+def mixed_plants(draw):
+    """Plants that have the features of several kinds at once, and are seldom stabilisable."""
     modes = draw(st.lists(_ROTATIONS | _MATRICES | _MAPS, min_size=2, max_size=3))
     rest = {}
     if draw(st.booleans()) and not all(isinstance(mode[0], str) for mode in modes):
@@ -83,3 +85,13 @@ def plants(draw):
         modes.append([["a", draw(_ENTRIES)], [draw(_ENTRIES), "a^2"]])
         rest["parameters"] = {"a": ["0.5", "0.7"]}
     return plant(*modes, sensors=draw(st.lists(_SENSORS, min_size=1, max_size=3)), **rest)
+
+
+KINDS = {kind: strategies.plants(kind) for kind in strategies.PLANT_KINDS} | {"mixed": mixed_plants()}
+ANY_PLANT = strategies.plants() | mixed_plants()
+
+#: The paper's n, or the angles at which cells start.
+EDGES = st.sampled_from([6, 12, 4, 5, 1, 2, 3]) | strategies.partitions(max_cells=12)
+
+#: For a property that is tested once for each kind.
+for_each_kind = settings(max_examples=max(settings().max_examples // 10, 1))

@@ -5,11 +5,21 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import event, given
 from hypothesis import strategies as st
 
 from tests.support.closed_loop import assert_claim_kept
-from tests.support.paper_plants import AWKWARD, TURN, oscillator, plant, plants, rotation, worked
+from tests.support.paper_plants import (
+    AWKWARD,
+    EDGES,
+    KINDS,
+    TURN,
+    for_each_kind,
+    oscillator,
+    plant,
+    rotation,
+    worked,
+)
 from verifier import checker
 from verifier.certificate import Certificate
 from verifier.errors import InputError
@@ -265,12 +275,15 @@ class TestOtherPlants:
         assert not result.notes
         assert_claim_kept(result.certificate, steps=20, edges=6, directions=4)
 
-    @pytest.mark.full
-    @settings(max_examples=150)
-    @given(plants(), st.sampled_from([1, 2, 4, 6, 12]))
-    def test_any_positive_rate_is_certified_and_kept(self, problem, n):
-        result = synthesize_paper(problem, n=n)
-        assert (result.verdict == "proved") == (solve_game(build_model(problem, n)).optimum > 0), result.notes
-        if result.certificate:
+    @pytest.mark.parametrize("kind", KINDS)
+    @for_each_kind
+    @given(data=st.data(), edges=EDGES)
+    def test_any_positive_rate_is_certified_and_kept(self, kind, data, edges):
+        problem = data.draw(KINDS[kind])
+        result = synthesize_paper(problem, **{"n" if isinstance(edges, int) else "angles": edges})
+        event(result.verdict)
+        if result.verdict == "proved":
             assert checker.check(checker.read(result.certificate.to_bytes())).status == "valid"
             assert_claim_kept(result.certificate, steps=20, edges=6, directions=4)
+        else:
+            assert "No switching law has a positive rate" in notes(result)

@@ -135,7 +135,7 @@ class _Image:
         image, tangent = matrix(x, y), matrix(-y, x)
         self.length = _length(image)
         self.slope = image[0] * tangent[0] + image[1] * tangent[1]
-        self.bearing = self.margin = None
+        self.bearing: Ball = None
         if self.length > 100 * _MARGIN * matrix.norm:
             self.bearing = angle_of(image) - circle.origin
             self.margin = (_MARGIN * matrix.norm / self.length).upper()

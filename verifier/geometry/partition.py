@@ -72,7 +72,7 @@ class Partition:
     def edges(self) -> NDArray[np.float64]:
         """Return the angle at which each cell starts, in radians, and then the first again plus 2 pi."""
         bearings = [float(self.rays[ray].bearing) for ray in self.cells]
-        return (np.array([*bearings, 2.0]) + float(self.origin)) * math.pi
+        return np.array([(bearing + float(self.origin)) * math.pi for bearing in (*bearings, 2.0)])
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of a graph of nodes that the partition fixes."""

@@ -77,38 +77,44 @@ def build_observer(
     regions = {reading: _Region(row) for reading, row in enumerate(partition.possible) if row.any()}
     images = [_Images(mode) for mode in bounds]
 
-    # An arc's code is first * cells + count, so that the whole circle has code `cells`.
-    number = np.zeros(cells * cells + 1, dtype=np.int32)  # One more than the state, and 0 if there is none.
-    layer = np.array([cells])
+    number = np.zeros(cells * cells, dtype=np.int32)  # By code: 1 for an arc once found, and then its state.
+    layer = np.zeros(1, dtype=np.intp)
     number[layer] = states = 1
     layers, tables = [], []
     while len(layer):
         first, count = _decode(layer, cells)
-        code = np.zeros((len(layer), len(bounds), len(partition.possible)), dtype=np.intp)
+        code = np.full((len(layer), len(bounds), len(partition.possible)), -1, dtype=np.intp)
         for reading, region in regions.items():
             met, start, stop = region.part_of(first, count)
             for mode, image in enumerate(images):
                 code[met, mode, reading] = image.code_of(start, stop)
         layers.append(layer)
-        layer = np.unique(code[(code > 0) & (number[code] == 0)])
-        number[layer] = np.arange(states + 1, states + 1 + len(layer))
+        tables.append(code)
+        layer = np.unique(code[(code >= 0) & (number[code] == 0)])
+        number[layer] = 1
         states += len(layer)
         if max_states is not None and states > max_states:
             raise LimitError(
                 f"The model on {cells:,} cells has more than the {max_states:,} states that there is "
-                "memory for. Use fewer cells."
+                "room for, in memory and in a certificate. Use fewer cells."
             )
-        tables.append(number[code] - 1)
 
-    first, count = _decode(np.concatenate(layers), cells)
+    # In the order of their codes, neighbouring states have neighbouring successors, which the cache rewards.
+    found = np.concatenate(layers)
+    order = np.argsort(found)
+    number[found[order]] = np.arange(states)
+    code = np.concatenate(tables)[order]
+    successor = np.where(code >= 0, number[code], -1).astype(np.intp)
+    first, count = _decode(found[order], cells)
     growth = [_RangeMaximum(np.tile(mode.growth, 2)).over(first, first + count) for mode in bounds]
-    successor = np.concatenate(tables).astype(np.intp)
     prediction = _longest_reading(partition, first, count, successor[:, 0, :] >= 0)
     return ArcObserver(first, count, successor, prediction, np.stack(growth, axis=1))
 
 
 def _decode(code: Indices, cells: int) -> tuple[Indices, Indices]:
-    return (code - 1) // cells, (code - 1) % cells + 1
+    """Return first and count. A code is the cell after the arc times `cells`, plus count; 0 is the circle."""
+    count = np.where(code == 0, cells, code % cells)
+    return (code // cells - count) % cells, count
 
 
 class _RangeMaximum:
@@ -161,9 +167,9 @@ class _Images:
         self._negated_low, self._high = _RangeMaximum(-low), _RangeMaximum(high)
 
     def code_of(self, start: Indices, stop: Indices) -> Indices:
-        low = -self._negated_low.over(start, stop)
-        count = self._high.over(start, stop) - low
-        return np.where(count < self._cells, low % self._cells * self._cells + count, self._cells)
+        high = self._high.over(start, stop)
+        count = high + self._negated_low.over(start, stop)
+        return np.where(count < self._cells, high % self._cells * self._cells + count, 0)
 
 
 def _longest_reading(

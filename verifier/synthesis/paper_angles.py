@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from verifier.errors import InputError
+from verifier.messages import at, quote
 from verifier.problem import Problem
 from verifier.problem.definedness import require_defined
 from verifier.problem.expressions import Expression, names, parse
-from verifier.problem.messages import at, quote
 from verifier.problem.objects import as_list, as_text, describe
 from verifier.problem.parameters import dependency_order, written_out
 from verifier.problem.signs import Prover

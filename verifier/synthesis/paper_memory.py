@@ -1,15 +1,17 @@
-"""How much memory a model will take, and how much there is.
+"""How much room a model will take, in memory and in its certificate, and how much there is.
 
 A partition of m cells has m (m - 1) + 1 arcs, and how many of them are reached is known only once they
 are built. The paper's oscillator reaches one in seven or eight. That share is the estimate before any work;
 the search for the states, which is light, then stops as soon as it has found more than will fit.
 """
 
+import math
 import sys
 from pathlib import Path
 
 import psutil
 
+from verifier.certificate import FILE_BYTES
 from verifier.errors import LimitError
 from verifier.problem import Problem
 
@@ -21,26 +23,36 @@ _BYTES_PER_ARC = 4
 _ARCS_PER_STATE = 8
 #: The libraries that are yet to be loaded.
 _BYTES_AT_LEAST = 100 * 2**20
+#: In a certificate a state has a number for each transition, one for each mode, and a few more.
+_BYTES_PER_NUMBER = 7
+_OTHER_NUMBERS = 3
 
 _CGROUPS = Path("/sys/fs/cgroup")
 
 
 def states_that_fit(problem: Problem, cells: int) -> int:
-    """Return how many model states there is room for. Raise LimitError if the estimate is more."""
-    transitions = len(problem.modes) * 2 ** len(problem.sensors)
+    """Return how many model states fit in memory and in a file. Raise LimitError if the estimate is more."""
+    transitions = len(problem.modes) << len(problem.sensors)
     per_state = _BYTES_PER_STATE + _BYTES_PER_TRANSITION * transitions
-    fixed = _BYTES_AT_LEAST + _BYTES_PER_ARC * cells**2
+    written = _BYTES_PER_NUMBER * (transitions + len(problem.modes) + _OTHER_NUMBERS)
     expected = cells**2 // _ARCS_PER_STATE
+    fixed = _BYTES_AT_LEAST + _BYTES_PER_ARC * cells**2
     needed, available = fixed + expected * per_state, available_bytes()
-    if needed > available:
-        spare = max(available - _BYTES_AT_LEAST, 0)
-        fitting = int((spare / (_BYTES_PER_ARC + per_state / _ARCS_PER_STATE)) ** 0.5 / 2)
-        remedy = f"Use n = {fitting} or less, or free some memory." if fitting else "Free some memory."
-        raise LimitError(
-            f"A partition of {cells:,} cells gives an estimated {expected:,} model states, which need about "
-            f"{_gigabytes(needed)} of memory, and {_gigabytes(available)} is available. {remedy}"
-        )
-    return (available - fixed) // per_state
+    if needed <= available and expected * written <= FILE_BYTES:
+        return min((available - fixed) // per_state, FILE_BYTES // written)
+
+    spare = max(available - _BYTES_AT_LEAST, 0)
+    most = min(spare // (per_state + _BYTES_PER_ARC * _ARCS_PER_STATE), FILE_BYTES // written)
+    fitting = math.isqrt(most * _ARCS_PER_STATE) // 2
+    shortage = (
+        f"{_gigabytes(needed)} of memory, and {_gigabytes(available)} is available"
+        if needed > available
+        else f"{_gigabytes(expected * written)} in a certificate, whose limit is {_gigabytes(FILE_BYTES)}"
+    )
+    raise LimitError(
+        f"A partition of {cells:,} cells gives an estimated {expected:,} model states, which need about "
+        f"{shortage}. " + (f"Use n = {fitting} or less." if fitting else "Free some memory.")
+    )
 
 
 def available_bytes() -> int:
