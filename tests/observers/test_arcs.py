@@ -49,10 +49,11 @@ def assert_observer_follows_the_plant(model, *, seed=0, steps=8):
 
 @pytest.mark.parametrize("kind", KINDS)
 @for_each_kind
-@given(data=st.data(), edges=EDGES, seed=st.integers(0, 99))
-def test_the_observer_follows_every_kind_of_plant(kind, data, edges, seed):
+@given(data=st.data(), edges=EDGES, widened=st.sets(st.integers(0, 1)), seed=st.integers(0, 99))
+def test_the_observer_follows_every_kind_of_plant(kind, data, edges, widened, seed):
     problem = data.draw(KINDS[kind])
-    model = build_model(problem, edges if isinstance(edges, int) else read_angles(problem, edges))
+    edges = edges if isinstance(edges, int) else read_angles(problem, edges)
+    model = build_model(problem, edges, widened=widened)
     assert_observer_follows_the_plant(model, seed=seed, steps=5)
 
 

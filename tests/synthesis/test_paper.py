@@ -20,7 +20,7 @@ from tests.support.paper_plants import (
     rotation,
     worked,
 )
-from verifier import checker
+from verifier import checker, theory
 from verifier.certificate import Certificate
 from verifier.errors import InputError
 from verifier.geometry import bounds
@@ -69,6 +69,15 @@ class TestThePapersTables:
         assert f"-n {2 * n}" in notes(result)
         assert "--method best" in notes(result)
 
+    @pytest.mark.parametrize(
+        ("k", "n", "printed"), [(-3, 10, "0.0267"), (-3, 15, "0.0195"), (2, 6, "0.0141")]
+    )
+    def test_value_iteration_diverges_at_three_printed_rates(self, k, n, printed):
+        observer = build_model(oscillator(k, n), n).observer.as_theory()
+        unrounded = Fraction(printed) - Fraction("0.00005")
+        supply = observer.supply(rate=unrounded, tau=0, gain=observer.gain().value)
+        assert isinstance(theory.value_iteration(observer.model(), supply), theory.Divergence)
+
     @pytest.mark.full
     def test_n_200(self):
         result = proved(oscillator(-3, 200), n=200)
@@ -100,6 +109,28 @@ class TestTheCertificate:
         with pytest.raises(AssertionError, match="times what the claim allows"):
             assert_claim_kept(Certificate(document))
 
+    @pytest.mark.parametrize(
+        ("place", "value"),
+        [
+            (("claim", "rate"), "0.0161"),
+            (("claim", "overshoot"), "1.15"),
+            (("problem", "parameters", "k"), "-3.1"),
+            (("problem", "parameters", "T"), "0.6283"),
+            (("problem", "sensors", 0), ["-1", "0"]),
+            (("controller", "table", 0, 0, 0, 0), 1),
+            (("controller", "table", 0, 0, 0, 1), 0),
+            (("model", "gamma"), "1/4"),
+            (("model", "tau"), "1/10"),
+        ],
+    )
+    def test_an_edited_certificate_is_rejected(self, place, value):
+        part = document = proved(oscillator(-3, 5), n=5).certificate.document
+        for key in place[:-1]:
+            part = part[key]
+        assert part[place[-1]] != value
+        part[place[-1]] = value
+        assert checker.check(document).status == "invalid"
+
     def test_nothing_is_proved_that_the_checker_refuses(self, monkeypatch):
         def understated(longest, true=bounds._growth_units):
             return true(longest) - 10**6
@@ -112,6 +143,11 @@ class TestTheCertificate:
     def test_a_false_tie_is_dropped(self):
         result = proved(plant(rotation("pi/6 + 1e-90", "0.9"), TURN), n=6)
         assert "widened" in notes(result)
+
+    def test_a_rotation_keeps_its_ties_when_another_mode_loses_its_own(self):
+        result = proved(plant(TURN, [["3/2", "1e-90"], [0, "1/2"]]), n=12)
+        assert "widened" in notes(result)
+        assert {high - low for low, high in result.certificate.document["model"]["images"][0]} == {1}
 
     def test_a_patch_that_fails_is_fitted_with_more_caution(self, monkeypatch):
         def careless(*arguments, caution, fit=bounds.fit_patch):

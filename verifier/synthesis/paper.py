@@ -5,7 +5,7 @@ Without a given partition, rounds follow one another on finer partitions until o
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
@@ -148,12 +148,14 @@ def _rotation_step(problem: Problem) -> int:
     return step
 
 
-def _solve(request: _Request, edges: Edges, *, ties: bool = True, caution: int = 0) -> tuple[Game, Result]:
+def _solve(
+    request: _Request, edges: Edges, *, widened: Collection[int] = (), caution: int = 0
+) -> tuple[Game, Result]:
     """Build the model and find its best rate. The result is undecided, and holds the model's figures."""
     cells = 2 * edges if isinstance(edges, int) else len(edges)
     room = states_that_fit(request.problem, cells)
     request.progress(f"{cells:,} cells: building the model")
-    model = build_model(request.problem, edges, ties=ties, caution=caution, max_states=room)
+    model = build_model(request.problem, edges, widened=widened, caution=caution, max_states=room)
     request.progress(f"{cells:,} cells: solving the game on {model.observer.states:,} states")
     notes = []
     if request.tau == "search":
@@ -186,7 +188,8 @@ def _no_rate(game: Game) -> str:
 
 def _prove(request: _Request, edges: Edges, game: Game, result: Result) -> Result:
     """Have a game's law checked. Where the checker cannot follow the bounds, build them again wider."""
-    ties, caution = True, 0
+    widened: set[int] = set()
+    caution = 0
     while game.optimum > 0:
         request.progress(f"value iteration on {game.model.observer.states:,} states")
         design = design_law(game, game.claimable_rate(request.rate))
@@ -198,17 +201,22 @@ def _prove(request: _Request, edges: Edges, game: Game, result: Result) -> Resul
         verdict = checker.check(certificate.document)
         if verdict.status == "valid":
             return _judged(request, _noted(replace(result, certificate=certificate, check=verdict), *notes))
-        has_exact_mode = any(is_exact(request.problem, mode) for mode in range(len(request.problem.modes)))
         if verdict.obligation == "patch" and caution < _MOST_CAUTION:
             caution += 1
-        elif verdict.obligation in _GEOMETRIC and ties and has_exact_mode:
-            ties = False
+        elif verdict.obligation in _GEOMETRIC and (suspects := _suspects(request.problem, widened)):
+            widened |= suspects
         else:
             return _noted(result, f"The checker did not accept the certificate. {verdict.statement}")
-        game, result = _solve(request, edges, ties=ties, caution=caution)
-        if not ties:
+        game, result = _solve(request, edges, widened=widened, caution=caution)
+        if widened:
             result = _noted(result, "The checker could not prove an exact tie, so the images were widened.")
     return result
+
+
+def _suspects(problem: Problem, widened: set[int]) -> set[int]:
+    """The modes whose ties to give up next. A rotation's are the likeliest to be true, and worth the most."""
+    exact = {mode for mode in range(len(problem.modes)) if is_exact(problem, mode)} - widened
+    return {mode for mode in exact if rotation_of(problem, mode) is None} or exact
 
 
 def _certificate(request: _Request, design: Design) -> tuple[Certificate | None, list[str]]:

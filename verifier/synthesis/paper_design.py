@@ -10,6 +10,7 @@ because w <= d(q). For the same reason R never rises with tau.
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -61,13 +62,22 @@ class Model:
 
 
 def build_model(
-    problem: Problem, edges: Edges, *, ties: bool = True, caution: int = 0, max_states: int | None = None
+    problem: Problem,
+    edges: Edges,
+    *,
+    widened: Collection[int] = (),
+    caution: int = 0,
+    max_states: int | None = None,
 ) -> Model:
-    """Approximate the plant on 2n equal cells if `edges` is n, or else on cells from these angles."""
+    """Approximate the plant on 2n equal cells if `edges` is n, or else on cells from these angles.
+
+    The `widened` modes get no exact ties, and more `caution` gives patches more slack.
+    """
     has_map = any(mode.map is not None for mode in problem.modes)
     partition = build_partition(problem, edges, sectors=PATCHES if has_map else 0)
     bounds = tuple(
-        bound_mode(problem, mode, partition, ties=ties, caution=caution) for mode in range(len(problem.modes))
+        bound_mode(problem, mode, partition, ties=mode not in widened, caution=caution)
+        for mode in range(len(problem.modes))
     )
     return Model(problem, partition, bounds, build_observer(partition, bounds, max_states=max_states))
 
