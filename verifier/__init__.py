@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from verifier.errors import InputError, LimitError, SwitchcertError
     from verifier.exporting import export
     from verifier.problem import Problem, load_problem
+    from verifier.report.page import write_report
+    from verifier.report.simulation import Simulation, simulate
     from verifier.sweeping.results import Sweep, SweepPoint
     from verifier.sweeping.running import sweep
     from verifier.synthesis.auditing import audit
@@ -28,6 +30,7 @@ __all__ = [
     "LimitError",
     "Problem",
     "Result",
+    "Simulation",
     "Sweep",
     "SweepPoint",
     "SwitchcertError",
@@ -37,8 +40,10 @@ __all__ = [
     "export",
     "load_controller",
     "load_problem",
+    "simulate",
     "sweep",
     "synthesize",
+    "write_report",
 ]
 
 # No name here may be that of a submodule, which would replace it on being imported.
@@ -49,6 +54,7 @@ _HOMES = {
     "LimitError": "errors",
     "Problem": "problem",
     "Result": "synthesis.result",
+    "Simulation": "report.simulation",
     "Sweep": "sweeping.results",
     "SweepPoint": "sweeping.results",
     "SwitchcertError": "errors",
@@ -58,8 +64,10 @@ _HOMES = {
     "export": "exporting",
     "load_controller": "controllers",
     "load_problem": "problem",
+    "simulate": "report.simulation",
     "sweep": "sweeping.running",
     "synthesize": "synthesis.methods",
+    "write_report": "report.page",
 }
 
 __version__: str

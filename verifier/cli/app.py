@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 import verifier
-from verifier.cli import checking, output, proving, sweeping
+from verifier.cli import checking, output, proving, sweeping, viewing
 from verifier.errors import InputError
 from verifier.failures import Failure
 
@@ -22,6 +22,8 @@ _COMMANDS: tuple[Callable[..., int], ...] = (
     checking.check,
     proving.audit,
     checking.export,
+    viewing.simulate,
+    viewing.report,
     sweeping.sweep,
 )
 

@@ -1,0 +1,121 @@
+"""`simulate` and `report`: the commands that show what a certificate means. Each checks it first."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import verifier
+from verifier.cli import options, output
+from verifier.files import require_writable, write_atomically
+
+if TYPE_CHECKING:
+    from verifier.certificate import Certificate
+
+
+def simulate(
+    certificate_file: options.CertificateFile,
+    x0: Annotated[
+        str | None,
+        typer.Option("--x0", metavar="X1,X2", help="The initial state. Default: 1,0, or a refutation's own."),
+    ] = None,
+    steps: Annotated[
+        int | None,
+        typer.Option("--steps", metavar="N", help="How many steps. Default: enough to show the claim."),
+    ] = None,
+    destination: Annotated[
+        Path | None, options.output_option("FILE", "A .csv, .svg or .png. Default: CSV on standard output.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> int:
+    """Run the true closed loop, or replay a refutation.
+
+    The table or the plot has the certified envelope beside the run. Nothing is written unless the
+    certificate is valid; a sound refutation is valid too.
+
+    Examples:
+      switchcert simulate plant.json -o run.svg
+      switchcert simulate plant.json --x0 -1,0.5 --steps 200 > run.csv
+      switchcert simulate refutation.json -o orbit.png
+    """
+    from verifier.report.simulation import format_of
+    from verifier.synthesis.summary import wrapped
+
+    kind = "csv"
+    if destination is not None:
+        require_writable(destination, [certificate_file])
+        kind = format_of(destination)
+    start = None if x0 is None else options.split_values(_unbracketed(x0), "--x0")
+    with output.progress(f"checking and simulating {certificate_file}"):
+        simulation = verifier.simulate(certificate_file, x0=start, steps=steps)
+        if destination is not None:
+            simulation.save(destination)
+
+    if as_json:
+        product = {"text": simulation.to_csv()} if destination is None else {"output": str(destination)}
+        run = {"steps": simulation.steps, "notes": simulation.notes, "format": kind}
+        output.say_json({**_fields(simulation.certificate), **run, **product})
+    elif destination is None:
+        output.emit(simulation.to_csv(), encoding="utf-8")
+    else:
+        output.say(_headline(simulation.certificate), *wrapped(str(simulation)), f"  wrote {destination}")
+    return output.EXIT_CODES["valid"]
+
+
+def report(
+    certificate_file: options.CertificateFile,
+    destination: Annotated[
+        Path | None, options.output_option("FILE.html", "Write here. Default: beside CERT, ending in .html.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> int:
+    """Write a web page about a certificate.
+
+    It is one file that works offline: the verdict, the plant, a run, the controller and the proof.
+    Nothing is written unless the certificate is valid; a sound refutation is valid too.
+
+    Examples:
+      switchcert report plant.json
+      switchcert report refutation.json -o why-not.html
+    """
+    from verifier.checking import require_valid
+
+    if destination is not None:
+        require_writable(destination, [certificate_file])
+    with output.progress(f"checking {certificate_file}") as progress:
+        certificate, verdict = require_valid(certificate_file)
+        progress("drawing")
+        from verifier.report.page import as_html
+
+        page = as_html(certificate, verdict, certificate_file.name)
+    destination = destination or certificate_file.with_suffix(".html")
+    write_atomically(destination, page, inputs=[certificate_file])
+
+    if as_json:
+        output.say_json({**_fields(certificate), "format": "html", "output": str(destination)})
+    else:
+        output.say(_headline(certificate), f"  wrote {destination}")
+    return output.EXIT_CODES["valid"]
+
+
+def _unbracketed(text: str) -> str:
+    """A state may be pasted as (1, 0) or [1, 0]; but (1+2),(3+4) is not in brackets."""
+    text = text.strip()
+    is_one_value = len(options.split_values(text, "--x0")) == 1
+    return text[1:-1] if is_one_value and text[0] + text[-1] in ("()", "[]") else text
+
+
+def _headline(certificate: Certificate) -> str:
+    from verifier.wording import claim_in_words
+
+    claim = certificate.document["claim"]
+    return f"{claim['verdict']}: {claim_in_words(claim)}"
+
+
+def _fields(certificate: Certificate) -> dict[str, object]:
+    from verifier.synthesis.summary import claim_fields
+
+    claim = certificate.document["claim"]["verdict"]
+    return {"verdict": "valid", "claim": claim, **claim_fields(certificate), "sha256": certificate.sha256}

@@ -1,0 +1,1 @@
+"""Looking at a certificate: simulation, plots and the HTML page. Nothing here is part of a proof."""

@@ -1,0 +1,150 @@
+"""A checked certificate as something to run: its closed loop, its witness, and what to compare them with."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import mpmath
+
+from verifier.certificate import Certificate
+from verifier.problem.arithmetic import MPMATH
+from verifier.problem.dynamics import State
+from verifier.report import replays
+from verifier.report.ideal import Ideal
+from verifier.report.nodes import Coordinates, NodeGraph
+from verifier.report.plant import DRAWING_BITS, SUBSTEPS, Plant, Setting, log_norm, norm
+from verifier.report.runs import Loop, Run
+
+#: Unless told otherwise, a proof is run until its envelope has fallen to a thousandth, within these bounds.
+_FEWEST_STEPS, _MOST_STEPS = 40, 300
+_REFUTATION_STEPS = 60
+_ROUNDS = 4
+_OTHER_STARTS = 12
+#: Runs that are only for comparison stop here.
+_COMPARED_STEPS = 500
+
+
+class Case:
+    """`witness` is the section that shows a ceiling or a missing row, if there is one."""
+
+    def __init__(self, certificate: Certificate) -> None:
+        self.certificate = certificate
+        self.plant = Plant(certificate.problem)
+        self.claim: Mapping[str, Any] = certificate.document["claim"]
+        self.is_proof = self.claim["verdict"] == "proved"
+        self.witness: Mapping[str, Any] = (
+            certificate.document.get("ceiling") or certificate.document.get("stuck") or {}
+        )
+
+    @cached_property
+    def graph(self) -> NodeGraph | None:
+        """The nodes that prove the verdict, if it is proved by nodes."""
+        return (
+            NodeGraph(self.certificate.document["decay"], self.plant)
+            if self.is_proof
+            else self._witness_graph
+        )
+
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        if self.graph:
+            return self.graph.coordinates
+        from verifier.geometry.coordinates import candidate_coordinates
+
+        return Coordinates.of(candidate_coordinates(self.plant.problem)[0])
+
+    @cached_property
+    def ideal(self) -> Ideal:
+        return Ideal(self.plant, self.coordinates, self._setting)
+
+    @property
+    def default_steps(self) -> int:
+        rate, overshoot = self.certificate.rate, self.certificate.overshoot
+        if rate is not None and overshoot is not None:
+            needed = mpmath.log(1000 * MPMATH.number(overshoot)) / MPMATH.number(rate)
+            return int(min(max(mpmath.ceil(needed), _FEWEST_STEPS), _MOST_STEPS))
+        lead, cycle = (len(self.witness.get(part, ())) for part in ("lead", "cycle"))
+        return lead + max(_ROUNDS * cycle, _REFUTATION_STEPS)
+
+    def envelope(self, step: int) -> Any:
+        """The proved bound on |x(t)| / |x(0)|, or None in a refutation."""
+        rate, overshoot = self.certificate.rate, self.certificate.overshoot
+        if rate is None or overshoot is None:
+            return None
+        return MPMATH.number(overshoot) * mpmath.exp(-MPMATH.number(rate * step))
+
+    def default_run(self, steps: int) -> Run:
+        """A proof's run from (1, 0), or a refutation's own."""
+        if self.is_proof:
+            return self.run(lambda: (mpmath.mpf(1), mpmath.mpf(0)), steps)
+        return self.replay(steps)
+
+    def run(self, start: Callable[[], State], steps: int) -> Run:
+        """The closed loop. Where the claim is about every controller, the ideal one stands for them."""
+        controller = self.certificate.controller
+        if controller is None:
+            with mpmath.workprec(DRAWING_BITS):
+                return self.ideal.run(start(), steps)
+        if self.is_proof:
+            return Loop(self.plant, controller, self.graph).run(start, steps)
+        return Loop(self.plant, controller).run(start, steps)
+
+    def replay(self, steps: int) -> Run:
+        """The run that the witness describes. In a proof, that is the controller's slowest known run."""
+        controller, graph = self.certificate.controller, self._witness_graph
+        if graph or controller is None:
+            assert graph is not None, "a ceiling for every controller is a graph of nodes"
+            start = partial(graph.middle, graph.initial[0])
+            if controller is None:
+                return self.run(start, steps)
+            loop = Loop(self.plant, controller, graph, self.plant.setting(self.witness["parameters"]))
+            return loop.run(start, steps)
+        if "missing_row" in self.claim:
+            reading = self.claim["missing_row"][1]
+            return replays.replay_stuck(self.plant, controller.initial, self.witness, reading, steps)
+        return replays.replay_orbit(self.plant, controller.initial, self.witness, steps)
+
+    def other_runs(self, run: Run) -> list[Run]:
+        """Runs from all round the circle. Their starts are as large as this run's, in the coordinates z."""
+
+        def start(index: int) -> State:
+            size = norm(self.coordinates.to_z(run.samples[0].x))
+            x1, x2 = self.coordinates.at_angle(
+                2.4 * (index + 1)
+            )  # Near the golden angle: no two are opposite.
+            return size * x1, size * x2
+
+        return [self.run(partial(start, index), _compared(run)) for index in range(_OTHER_STARTS)]
+
+    def ideal_run(self, run: Run) -> Run:
+        """The ideal controller from the same start, at the same sample time."""
+        return self.ideal.run(run.samples[0].x, _compared(run))
+
+    def unsampled_run(self, run: Run) -> Run | None:
+        """The same, but free to switch between samples, as in the paper's figures: `SUBSTEPS` to a step."""
+        if not self.plant.is_continuous:
+            return None
+        ideal = Ideal(self.plant.finer, self.coordinates, self._setting)
+        return ideal.run(run.samples[0].x, _compared(run) * SUBSTEPS)
+
+    @cached_property
+    def _witness_graph(self) -> NodeGraph | None:
+        return NodeGraph(self.witness, self.plant) if self.witness.get("kind") == "nodes" else None
+
+    @property
+    def _setting(self) -> Setting:
+        """A refutation's own values for the ranged parameters, where it holds them fixed."""
+        return () if self.is_proof else self.plant.setting(self.witness.get("parameters", {}))
+
+
+def decades(run: Run) -> list[float]:
+    """log10 of |x(t)| / |x(0)| at each step."""
+    logs = [log_norm(sample.x) for sample in run.samples]
+    return [(log - logs[0]) / math.log(10) for log in logs]
+
+
+def _compared(run: Run) -> int:
+    return min(len(run.samples) - 1, _COMPARED_STEPS)

@@ -1,0 +1,84 @@
+"""The top of the page: the verdict and the claim in plain words. Figures are rounded to say less."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from verifier.controllers.labels import reading_signs
+from verifier.messages import quote
+from verifier.report.case import Case
+from verifier.synthesis.summary import rate_per_time, steps_to_halve
+from verifier.wording import text_above, text_below
+
+
+@dataclass(frozen=True)
+class Opening:
+    """`figures` are (value, what it is)."""
+
+    verdict: str
+    headline: str
+    meaning: str
+    figures: list[tuple[str, str]]
+
+
+def opening(case: Case) -> Opening:
+    certificate, controller = case.certificate, case.certificate.controller
+    figures = []
+    if certificate.rate is not None and certificate.overshoot is not None:
+        words = _proof(case, certificate.rate, certificate.overshoot)
+        figures.append((text_below(certificate.rate, digits=4), "rate per step"))
+        if (per_time := rate_per_time(certificate.rate, certificate.problem)) is not None:
+            figures.append((text_below(per_time, digits=4), "rate per unit of time"))
+        figures.append((text_above(certificate.overshoot, digits=4), "overshoot"))
+    else:
+        words = (
+            _missing_row(case)
+            if certificate.rate_ceiling is None
+            else _ceiling(case, certificate.rate_ceiling)
+        )
+    if certificate.rate_ceiling is not None:
+        whose = "any controller" if case.claim["ceiling_of"] == "plant" else "this controller"
+        figures.append((text_above(certificate.rate_ceiling, digits=4), f"ceiling on the rate of {whose}"))
+    if controller is not None:
+        figures.append((f"{controller.states:,}", f"controller state{'' if controller.states == 1 else 's'}"))
+    return Opening(case.claim["verdict"], *words, figures)
+
+
+def _proof(case: Case, rate: Fraction, overshoot: Fraction) -> tuple[str, str]:
+    problem = case.plant.problem
+    meaning = (
+        f"From any start, the state never exceeds {text_above(overshoot, digits=4)} times its first size, "
+        f"and that bound halves every {text_above(steps_to_halve(rate), digits=3)} steps."
+    )
+    if problem.ranges:
+        meaning += " This holds however the parameters vary within their ranges."
+    if problem.sensor_tolerance is not None:
+        meaning += " It holds whatever a sensor reads within its tolerance."
+    return "this controller stabilises the plant", meaning
+
+
+def _ceiling(case: Case, ceiling: Fraction) -> tuple[str, str]:
+    asked = Fraction(case.claim["asked"])
+    if ceiling > 0:
+        fate = f"decays at a rate of at most {text_above(ceiling, digits=4)} per step"
+    elif ceiling < 0:
+        fate = f"grows without bound, at a rate of at least {text_below(-ceiling, digits=4)} per step"
+    else:
+        fate = "does not decay at any positive rate"
+    if case.claim["ceiling_of"] == "plant":
+        goal = f"reach the rate {text_above(asked)}" if asked else "make this plant decay"
+        return (
+            f"no controller can {goal}",
+            f"Even for a controller that sees the whole state, some run {fate}.",
+        )
+    goal = f"reach the rate {text_above(asked)}" if asked else "make the plant decay"
+    return f"this controller does not {goal}", f"There is a run that {fate}."
+
+
+def _missing_row(case: Case) -> tuple[str, str]:
+    state, reading = case.claim["missing_row"]
+    name = case.certificate.document["controller"]["names"][state]
+    signs = reading_signs(reading, len(case.plant.problem.sensors))
+    return (
+        "this controller can be left with nothing to do",
+        f"There is a run on which it is in state {quote(name)} and reads {signs}, for which it has no row.",
+    )

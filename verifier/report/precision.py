@@ -1,0 +1,61 @@
+"""A state that knows which of its digits are true.
+
+A sign sensor makes the closed loop sensitive in two ways. A mode may land the state exactly on a sensor's
+line, or on the origin, where rounding alone would pick the reading. And the direction may be chaotic, so
+that a long run uses up any fixed precision.
+
+So the state is carried twice, once with double the bits. A quantity on which the copies agree is right.
+One that shrinks with the rounding is an exact zero. Anything else means that the bits have run out. No
+threshold is set against the size of the state, so units do not matter.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+
+from verifier.problem.arithmetic import MPMATH
+from verifier.problem.dynamics import State
+from verifier.problem.expressions import evaluate
+from verifier.report.plant import Plant, Setting, norm
+
+_AGREEMENT = 2.0**-20
+
+
+class TwinState:
+    """The plant's state `x`, good to `bits` while `trusted`. Use it at twice that precision."""
+
+    def __init__(self, plant: Plant, start: Callable[[], State], bits: int) -> None:
+        self._plant, self._bits = plant, bits
+        self._sensors = [(evaluate(c1, MPMATH), evaluate(c2, MPMATH)) for c1, c2 in plant.problem.sensors]
+        self.trusted = True
+        self.x = start()
+        with mpmath.workprec(bits):
+            self._rough = start()
+        self._settle(norm(self.x))
+
+    def advance(self, mode: int, setting: Setting) -> None:
+        size = norm(self.x)
+        self.x = self._plant.advance(mode, self.x, setting)
+        with mpmath.workprec(self._bits):
+            self._rough = self._plant.advance(mode, self._rough, setting)
+        self._settle(size)
+
+    def _settle(self, size: Any) -> None:
+        """Put both copies exactly on each axis and sensor's line that they are on but for rounding."""
+        for normal in ((1, 0), (0, 1), *self._sensors):
+            fine, rough = (normal[0] * x1 + normal[1] * x2 for x1, x2 in (self.x, self._rough))
+            if fine and abs(fine - rough) <= _AGREEMENT * abs(fine):
+                continue
+            # The rough copy may cancel exactly by luck; its rounding is then judged from the sizes.
+            rounding = abs(rough) or mpmath.ldexp(size * norm(normal), -self._bits)
+            if abs(fine) <= mpmath.ldexp(rounding, -self._bits // 2):
+                self.x, self._rough = _onto_line(normal, self.x), _onto_line(normal, self._rough)
+            else:
+                self.trusted, self._rough = False, self.x
+
+
+def _onto_line(normal: State, x: State) -> State:
+    c1, c2 = normal
+    along = (c2 * x[0] - c1 * x[1]) / (c1 * c1 + c2 * c2)
+    return c2 * along, -c1 * along

@@ -1,0 +1,86 @@
+"""The runs that a certificate spells out move by move: a periodic orbit, and the way to a missing row."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mpmath
+
+from verifier.problem.dynamics import State
+from verifier.report.plant import Plant, Setting, norm
+from verifier.report.runs import Run, Sample
+
+#: An orbit counts as closed when it returns within this angle, which is well below what a float shows.
+_CLOSURE_BITS = 70
+
+
+@dataclass(frozen=True)
+class _Move:
+    reading: int
+    mode: int
+    state: int
+    setting: Setting
+
+
+def replay_orbit(plant: Plant, initial: int, section: Mapping[str, Any], steps: int) -> Run:
+    """The run that repeats the cycle for ever.
+
+    The certificate gives only a segment that holds its start. The orbit is most often unstable, so no
+    precision would keep a long run on it. It is found once, and later rounds are the first one scaled.
+    """
+    moves = _moves(plant, [*section["lead"], *section["cycle"]])
+    cycle = range(len(section["lead"]), len(moves))
+    with mpmath.workprec(_bits(section)):
+        samples = _periodic(plant, initial, section["start"], moves, cycle.start)
+        factor = norm(samples.pop().x) / norm(samples[cycle.start].x)
+        while len(samples) <= steps:
+            earlier = samples[-len(cycle)]
+            samples.append(replace(earlier, x=(factor * earlier.x[0], factor * earlier.x[1])))
+    return Run((*samples[:steps], Sample(samples[steps].x, samples[steps].state)), cycle)
+
+
+def replay_stuck(plant: Plant, initial: int, section: Mapping[str, Any], reading: int, steps: int) -> Run:
+    """The run that ends on `reading`, for which there is no row, unless `steps` ends it sooner."""
+    with mpmath.workprec(_bits(section)):
+        samples = _follow(
+            plant, initial, plant.point(section["start"]), _moves(plant, section["lead"][:steps])
+        )
+    if steps >= len(section["lead"]):
+        samples[-1] = replace(samples[-1], reading=reading)
+    return Run(tuple(samples))
+
+
+def _bits(section: Mapping[str, Any]) -> int:
+    return int(2 * section["bits"] + 2 * _CLOSURE_BITS)
+
+
+def _moves(plant: Plant, moves: Sequence[Any]) -> list[_Move]:
+    return [_Move(reading, mode, state, plant.setting(values)) for reading, mode, state, values in moves]
+
+
+def _follow(plant: Plant, state: int, x: State, moves: Sequence[_Move]) -> list[Sample]:
+    samples = []
+    for move in moves:
+        samples.append(Sample(x, state, move.reading, move.mode, move.setting))
+        x, state = plant.advance(move.mode, x, move.setting), move.state
+    return [*samples, Sample(x, state)]
+
+
+def _periodic(
+    plant: Plant, initial: int, segment: Sequence[Sequence[str]], moves: Sequence[_Move], lead: int
+) -> list[Sample]:
+    """Bisect the segment for the start from which the cycle ends in the direction where it began."""
+
+    def attempt(start: State) -> tuple[Any, list[Sample]]:
+        samples = _follow(plant, initial, start, moves)
+        before, after = samples[lead].x, samples[-1].x
+        return (before[0] * after[1] - before[1] * after[0]) / (norm(before) * norm(after)), samples
+
+    ends = sorted((attempt(plant.point(end)) for end in segment), key=lambda end: end[0])
+    for _ in range(mpmath.mp.prec):
+        if min(abs(miss) for miss, _ in ends) <= mpmath.ldexp(1, -_CLOSURE_BITS):
+            break
+        (a1, a2), (b1, b2) = (samples[0].x for _, samples in ends)
+        middle = attempt(((a1 + b1) / 2, (a2 + b2) / 2))
+        ends[middle[0] > 0] = middle
+    return min(ends, key=lambda end: abs(end[0]))[1]

@@ -1,0 +1,123 @@
+"""Runs of the true closed loop.
+
+Where the problem or the controller leaves something open (a ranged parameter, a doubtful reading, a row
+with several choices) it is drawn at random, from a fixed seed. Parameters jump between the ends of their
+ranges, which is harder on a controller than anything between.
+"""
+
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import mpmath
+
+from verifier.controllers import Controller
+from verifier.problem import dynamics
+from verifier.problem.dynamics import State
+from verifier.report.nodes import NodeGraph
+from verifier.report.plant import Plant, Setting
+from verifier.report.precision import TwinState
+
+_PRECISIONS = (192, 768, 3072)
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One instant of a run, and what is done in the step that follows it, if there is one.
+
+    `node` is the node of the certificate that holds the state, where the run follows a graph of them.
+    """
+
+    x: State
+    state: int | None = None
+    reading: int | None = None
+    mode: int | None = None
+    setting: Setting = ()
+    node: int | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """`cycle` holds the steps that repeat for ever. From step `doubtful` on, rounding may have told.
+
+    `drawn` names whatever was left open and drawn at random.
+    """
+
+    samples: tuple[Sample, ...]
+    cycle: range | None = None
+    doubtful: int | None = None
+    drawn: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A plant under a controller. With a `setting`, it is that one plant, and its sensors are exact.
+
+    With a `graph`, a run is followed through its nodes, and takes only choices that they follow.
+    """
+
+    plant: Plant
+    controller: Controller
+    graph: NodeGraph | None = None
+    setting: Setting | None = None
+
+    def run(self, start: Callable[[], State], steps: int) -> Run:
+        """Run from a state, which `start` gives at any precision, with as many bits as turn out needed."""
+        for bits in _PRECISIONS:
+            with mpmath.workprec(2 * bits):
+                run = self._run(TwinState(self.plant, start, bits), steps, persist=bits == _PRECISIONS[-1])
+            if run.doubtful is None:
+                break
+        return run
+
+    def _run(self, twin: TwinState, steps: int, *, persist: bool) -> Run:
+        problem, graph, chance = self.plant.problem, self.graph, _Chance()
+        samples: list[Sample] = []
+        state, doubtful, is_exact = self.controller.initial, None, self.setting is not None
+        candidates = graph.initial if graph else ()
+        for step in range(steps + 1):
+            if not twin.trusted and doubtful is None:
+                doubtful = step
+            if not any(twin.x):
+                samples += [Sample(twin.x)] * (steps + 1 - step)
+                break
+            nodes = graph.holding(candidates, twin.x) if graph else []
+            here = Sample(twin.x, state, node=next(iter(nodes), None))
+            if step == steps or not (twin.trusted or persist):
+                samples.append(here)
+                break
+            reading = chance.pick("doubtful readings", dynamics.readings(problem, twin.x, ideal=is_exact))
+            choices = self._choices(state, reading, nodes)
+            if not choices:
+                samples.append(replace(here, reading=reading))
+                break
+            mode, state = chance.pick("the controller's choices", choices)
+            setting = self.setting or tuple(
+                (name, chance.pick("the parameters", ends)) for name, ends in problem.ranges.items()
+            )
+            if graph:
+                nodes = [node for node in nodes if (reading, mode) in graph.nodes[node].steps]
+                candidates = graph.successors(nodes, reading, mode, state)
+            samples.append(
+                replace(here, reading=reading, mode=mode, setting=setting, node=next(iter(nodes), None))
+            )
+            twin.advance(mode, setting)
+        return Run(tuple(samples), doubtful=doubtful, drawn=tuple(chance.drawn))
+
+    def _choices(self, state: int, reading: int, nodes: Sequence[int]) -> Sequence[tuple[int, int]]:
+        row, graph = self.controller.table[state][reading], self.graph
+        return [choice for choice in row if graph and graph.successors(nodes, reading, *choice)] or row
+
+
+class _Chance:
+    def __init__(self) -> None:
+        self._random = random.Random(0)
+        self.drawn: dict[str, None] = {}
+
+    def pick(self, what: str, options: Sequence[T]) -> T:
+        if len(options) > 1:
+            self.drawn[what] = None
+        return options[int(self._random.random() * len(options))]  # Unlike `choice`, fixed across versions.

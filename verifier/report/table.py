@@ -1,0 +1,54 @@
+"""A run as CSV. Every cell is a number, so none of a user's text can reach a spreadsheet as a formula."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import mpmath
+
+from verifier.controllers.labels import reading_bits
+from verifier.report.case import Case
+from verifier.report.plant import DRAWING_BITS, norm, values_of
+from verifier.report.runs import Run, Sample
+
+_DIGITS = 17
+
+
+def as_csv(case: Case, run: Run) -> str:
+    with mpmath.workprec(DRAWING_BITS):
+        rows = list(_rows(case, run))
+    lines = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
+    return "".join(",".join(line) + "\n" for line in lines)
+
+
+def _rows(case: Case, run: Run) -> Iterator[dict[str, Any]]:
+    problem, initial_size, time = case.plant.problem, norm(run.samples[0].x), mpmath.mpf(0)
+    for step, sample in enumerate(run.samples):
+        row: dict[str, Any] = {"step": step}
+        if problem.sample_time is not None:
+            row["time"] = time
+            time += case.plant.duration(sample.setting)
+        row |= {"x1": sample.x[0], "x2": sample.x[1], "norm": norm(sample.x)}
+        row["envelope"] = case.envelope(step) * initial_size if case.is_proof else None
+        row |= {"state": sample.state, **_signs(sample, len(problem.sensors)), "mode": sample.mode}
+        values = values_of(sample.setting)
+        yield row | {f"parameter_{name}": values.get(name) for name in problem.ranges}
+
+
+def _signs(sample: Sample, sensors: int) -> dict[str, int | None]:
+    names = ["y"] if sensors == 1 else [f"y{sensor + 1}" for sensor in range(sensors)]
+    if sample.reading is None:
+        return dict.fromkeys(names)
+    return {
+        name: 2 * int(bit) - 1 for name, bit in zip(names, reading_bits(sample.reading, sensors), strict=True)
+    }
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    return str(value) if isinstance(value, int) else number_text(value, _DIGITS)
+
+
+def number_text(value: Any, digits: int) -> str:
+    """A decimal, whose exponent may be beyond the floats."""
+    return str(mpmath.nstr(value, digits, min_fixed=-5, max_fixed=9)).removesuffix(".0").replace(".0e", "e")
