@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Literal
+
+DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
 @dataclass(frozen=True)
@@ -23,3 +26,33 @@ class Verdict:
 
 class Malformed(ValueError):
     """The bytes are not strict JSON within the limits."""
+
+
+class Invalid(Exception):
+    """The obligation in hand does not hold. The ledger knows its name and place."""
+
+    def __init__(self, reason: str, sides: tuple[str, str] | None = None) -> None:
+        super().__init__(reason)
+        self.sides = sides
+
+
+class Undecided(Exception):
+    """The obligation in hand could be neither proved nor refuted within the limits."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Invalid(reason)
+
+
+def limit(size: int, most: int, what: str) -> None:
+    if size > most:
+        raise Undecided(f"it is past the limit of {most:,} {what}")
+
+
+def seconds_left() -> float:
+    """Every loop whose length the certificate controls calls this, so that none outlasts the deadline."""
+    left = DEADLINE.get() - time.monotonic()
+    if not left > 0:
+        raise Undecided("the time ran out")
+    return left
