@@ -41,15 +41,24 @@ def greatest_means(first_edge: Integers, target: Integers, cost: Floats) -> Mean
     return means
 
 
-def cycle_from(node: int, edge: Integers, target: Integers) -> list[int]:
-    """The edges of the cycle that a node runs into when each node takes its `edge`; none at a dead end."""
+def lasso_from(node: int, edge: Integers, target: Integers) -> tuple[list[int], list[int]]:
+    """The edges into a cycle, and round it, when each node takes its `edge`. A dead end has no cycle."""
     taken: dict[int, int] = {}
-    while node not in taken:
-        if edge[node] < 0:
-            return []
+    while node not in taken and edge[node] >= 0:
         taken[node] = int(edge[node])
         node = int(target[edge[node]])
-    return list(taken.values())[list(taken).index(node) :]
+    edges = list(taken.values())
+    entry = list(taken).index(node) if node in taken else len(edges)
+    return edges[:entry], edges[entry:]
+
+
+def on_cycles(source: Integers, target: Integers, kept: NDArray[np.bool_], nodes: int) -> NDArray[np.bool_]:
+    """Mark the nodes that lie on a cycle of the edges that are kept, or on a way between two."""
+    source, target = source[kept], target[kept]
+    order = np.argsort(target, kind="stable")
+    bounds = np.arange(nodes + 1)
+    after = _after_cycles(np.searchsorted(source, bounds), target)
+    return after & _after_cycles(np.searchsorted(target[order], bounds), source[order])
 
 
 @compiled
@@ -118,11 +127,10 @@ def raise_potential(
 
 
 @compiled
-def after_cycles(first_edge: Integers, target: Integers, kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Mark the nodes that lie on or after a cycle of the edges that are kept."""
+def _after_cycles(first_edge: Integers, target: Integers) -> NDArray[np.bool_]:
     arrivals = np.zeros(len(first_edge) - 1, dtype=np.int64)
     for edge in range(len(target)):
-        arrivals[target[edge]] += kept[edge]
+        arrivals[target[edge]] += 1
     marked = np.ones(len(arrivals), dtype=np.bool_)
     stack = np.empty(len(arrivals), dtype=np.int64)
     for start in range(len(arrivals)):
@@ -133,8 +141,8 @@ def after_cycles(first_edge: Integers, target: Integers, kept: NDArray[np.bool_]
             depth -= 1
             node = stack[depth]
             for edge in range(first_edge[node], first_edge[node + 1]):
-                arrivals[target[edge]] -= kept[edge]
-                if kept[edge] and arrivals[target[edge]] == 0:
+                arrivals[target[edge]] -= 1
+                if arrivals[target[edge]] == 0:
                     stack[depth], marked[target[edge]], depth = target[edge], False, depth + 1
     return marked
 

@@ -95,18 +95,6 @@ def explore(modes: cones.ModeTables, loop: Loop, cells: Integers, *, most_nodes:
 
 
 @compiled
-def _last_at_most(ordered: Integers, value: int) -> int:
-    low, high = 0, len(ordered)
-    while high - low > 1:
-        middle = (low + high) // 2
-        if ordered[middle] <= value:
-            low = middle
-        else:
-            high = middle
-    return low
-
-
-@compiled
 def _span(cells: Integers, cell: int, full: int) -> tuple[int, int]:
     mask = (1 << CUT_BITS) - 1
     end = cells[cell + 1] & mask if cell + 1 < len(cells) else 0
@@ -127,12 +115,12 @@ def _fill(
     full, readings = 4 * modes.half, loop.possible.shape[1]
     node_of = np.full(len(cells), -1, dtype=np.int64)
     count = edge_count = 0
-    cell = _last_at_most(cells, loop.initial << CUT_BITS)
+    cell = cones.last_at_most(cells, loop.initial << CUT_BITS)
     while cell < len(cells) and cells[cell] >> CUT_BITS == loop.initial:
         if count == len(nodes):
             return 0, -1, 0
         low, high = _span(cells, cell, full)
-        _store(nodes, count, (loop.initial, low, high, _last_at_most(loop.region_cuts, low), cell, -1, -1, 1))
+        _store(nodes, count, (loop.initial, low, high, cones.last_at_most(loop.region_cuts, low), cell, -1, -1, 1))
         node_of[cell] = count
         count, cell = count + 1, cell + 1
     starts, node = count, 0
@@ -169,10 +157,10 @@ def _fill(
                         )
                         target, count, first = count, count + 1, after
                     else:
-                        cell = _last_at_most(cells, following << CUT_BITS | first % full)
+                        cell = cones.last_at_most(cells, following << CUT_BITS | first % full)
                         start, end = _span(cells, cell, full)
                         if node_of[cell] < 0:
-                            within = _last_at_most(loop.region_cuts, start)
+                            within = cones.last_at_most(loop.region_cuts, start)
                             _store(nodes, count, (following, start, end, within, cell, edge_count, -1, 1))
                             node_of[cell], count = count, count + 1
                         target, first = node_of[cell], first + end - first % full

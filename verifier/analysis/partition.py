@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from verifier.analysis import cycles
 from verifier.analysis.exploring import CUT_BITS, Graph, Loop, explore
+from verifier.analysis.reach import edges_of_reach
 from verifier.controllers import Controller
 from verifier.geometry import cones
 from verifier.geometry.circle import Circle, Integers
@@ -47,7 +48,7 @@ class Partition:
 def start_partition(
     frame: Frame, controller: Controller | None, *, cells: int, rays: bool = False
 ) -> Partition:
-    """Give every state the same coarse cells. With no controller, any mode may be applied anywhere.
+    """Give every state coarse cells, cut where its directions end. With no controller, any mode may be applied anywhere.
 
     Each landmark is a cell of its own if `rays` is set, or if a mode can tell a ray from the cell beside it.
     """
@@ -73,7 +74,8 @@ def start_partition(
         np.concatenate([circle.even_cuts(cells), regions[:-1], landmarks, landmarks + int(lone)])
     )
     states = np.arange(len(rows) // possible.shape[1], dtype=np.int64)
-    return Partition(frame, loop, (states[:, None] << CUT_BITS | cuts).ravel())
+    even = (states[:, None] << CUT_BITS | cuts).ravel()
+    return Partition(frame, loop, np.union1d(even, edges_of_reach(modes, loop)))
 
 
 def steps_per_half_turn(frame: Frame) -> int:
@@ -86,26 +88,6 @@ def steps_per_half_turn(frame: Frame) -> int:
         speeds.append(2 * float(np.abs(turned).mean()))
     moving = [speed for speed in speeds if speed > max(speeds) / 30]
     return min(math.ceil(1 / max(min(moving, default=1), 1e-9) - 1e-6), 4000)
-
-
-def critical_cells(
-    partition: Partition,
-    graph: Graph,
-    cost: Floats,
-    means: cycles.Means,
-    among: NDArray[np.bool_],
-    gap: float,
-) -> Integers:
-    """The cells to split: those on the worst cycle, and the wider of those on cycles within `gap` of it."""
-    worst = int(np.where(among, means.mean, -np.inf).argmax())
-    cycle = cycles.cycle_from(worst, means.edge, graph.target)
-    slack = means.bias[graph.source] - (cost - means.mean[graph.source] + means.bias[graph.target])
-    near = among & (means.mean >= means.mean[worst] - gap)
-    tight = near[graph.source] & near[graph.target] & (slack <= gap * max(len(cycle), 1))
-    marked = np.unique(graph.cell[cycles.after_cycles(graph.first_edge, graph.target, tight)])
-    low, high = partition.spans(marked)
-    wider = marked[4 * (high - low) > (high - low).max(initial=0)]
-    return np.concatenate([wider, graph.cell[graph.source[cycle]]])
 
 
 def _middles(circle: Circle, low: Integers, high: Integers) -> Integers:

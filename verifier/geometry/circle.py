@@ -99,14 +99,16 @@ class Circle:
         return nearest if _parallel(self.ball(nearest), vector) else None
 
     def even_cuts(self, cells: int) -> Integers:
-        """About `cells` equal cells to the half circle, which the rotations map to each other if they can."""
+        """About `cells` equal cells to the half circle, which the rotations map to each other if they can.
+
+        A period is cut into 2^k or 3 * 2^k cells, so that a much finer partition nests in a coarser one.
+        """
         steps = self.half // self.period
         if steps > 1.5 * cells:
-            spread = np.arange(2 * cells) * steps // cells * self.period
-        else:
-            within = max(1, round(cells / steps))
-            spread = np.arange(2 * steps * within) * self.period // within
-        return 2 * spread.astype(np.int64)
+            return 2 * (np.arange(2 * cells, dtype=np.int64) * steps // cells * self.period)
+        options = (factor << power for factor in (1, 3) for power in range(20))
+        within = min(options, key=lambda option: abs(math.log(option * steps / cells)))
+        return 2 * (np.arange(2 * steps * within, dtype=np.int64) * self.period // within)
 
     def _vector(self, anchor: Sequence[str]) -> BallMatrix:
         return self._change * flint.arb_mat([[evaluate(parse(entry), BALLS)] for entry in anchor])

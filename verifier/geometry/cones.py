@@ -42,6 +42,18 @@ class ModeTables(NamedTuple):
 
 
 @compiled
+def last_at_most(ordered: Integers, value: int) -> int:
+    low, high = 0, len(ordered)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if ordered[middle] <= value:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@compiled
 def direction(modes: ModeTables, position: int) -> tuple[float, float]:
     angle = modes.origin + position * (math.pi / modes.half)
     return math.cos(angle), math.sin(angle)

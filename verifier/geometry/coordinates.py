@@ -9,34 +9,19 @@ it is rational: then a rotation stays exact, and its ties can be decided.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import flint
 import numpy as np
 
-from verifier.geometry.balls import IDENTITY, Matrix, mode_matrix, precision, ranged_parameters, rescale
+from verifier.geometry.balls import Matrix, mode_matrix, precision, ranged_parameters, rescale
 from verifier.geometry.patches import Floats, sample_mode
 from verifier.problem import Problem
 from verifier.problem.arithmetic import FLOATS
 from verifier.problem.expressions import evaluate
 
 
-@dataclass(frozen=True)
-class Coordinates:
-    """S, and a quadratic form (a, b, c) in z that is |z|^2 but for the rounding of S.
-
-    A mode may keep the form exactly even though S itself would have to be irrational.
-    """
-
-    matrix: Matrix
-    form: tuple[Fraction, Fraction, Fraction] = (Fraction(1), Fraction(0), Fraction(1))
-
-    def floats(self) -> Floats:
-        return np.array(self.matrix, dtype=float)
-
-
-def candidate_coordinates(problem: Problem) -> list[Coordinates]:
+def candidate_coordinates(problem: Problem) -> list[Matrix]:
     """The balanced coordinates, then those of each mode that spirals, the least skewed first."""
     modes = [_linear_part(problem, mode, np.eye(2)) for mode in range(len(problem.modes))]
     change = _balance(modes)
@@ -48,17 +33,14 @@ def candidate_coordinates(problem: Problem) -> list[Coordinates]:
         for mode, matrix in zip(problem.modes, modes, strict=True)
         if mode.matrix and (form := _invariant_form(matrix)) is not None
     ]
-    spirals = {_from_form(form, 10**6) for form in forms}
-    ranked = sorted(spirals, key=lambda option: (round(skew(option.floats(), change), 6), option.matrix))
-    balanced = Coordinates(_from_form(change.T @ change, 30).matrix)
-    return list(
-        dict.fromkeys([balanced, *(option for option in ranked if skew(option.floats(), change) < 20)])
-    )
+    skews = {option: round(_skew(option, change), 6) for option in (_from_form(form, 10**6) for form in forms)}
+    ranked = sorted((skew, option) for option, skew in skews.items() if skew < 20)
+    return list(dict.fromkeys([_from_form(change.T @ change, 30), *(option for _, option in ranked)]))
 
 
-def skew(first: Floats, second: Floats) -> float:
+def _skew(first: Matrix | Floats, second: Floats) -> float:
     """How far two systems of coordinates are from agreeing on what is round: 1 if they do."""
-    return float(np.linalg.cond(first @ np.linalg.inv(second)))
+    return float(np.linalg.cond(np.array(first, dtype=float) @ np.linalg.inv(second)))
 
 
 def _linear_part(problem: Problem, mode: int, change: Floats) -> Floats:
@@ -92,7 +74,7 @@ def _balance(modes: Sequence[Floats]) -> Floats:
         if np.abs(slope).max() < 1e-9:
             break
         change = (np.eye(2) - slope / 5) @ change
-        if skew(change, units) > 1e4:  # The modes share an eigenvector, and there is no minimum.
+        if _skew(change, units) > 1e4:  # The modes share an eigenvector, and there is no minimum.
             return units
     return change
 
@@ -105,14 +87,12 @@ def _invariant_form(matrix: Floats) -> Floats | None:
     return np.array([[1, (d - a) / (2 * c)], [(d - a) / (2 * c), -b / c]])
 
 
-def _from_form(form: Floats, denominator: int) -> Coordinates:
+def _from_form(form: Floats, denominator: int) -> Matrix:
     """Coordinates [[1, shear], [0, stretch]] in which a positive form is round."""
     shear, square = form[0, 1] / form[0, 0], np.linalg.det(form) / form[0, 0] ** 2
     stretch = simple_fraction(math.sqrt(square), denominator)
     slant = Fraction(0) if abs(shear) * denominator * 10 < stretch else simple_fraction(shear, denominator)
-    rest = simple_fraction(square, denominator) / stretch**2
-    rest = rest if abs(rest - 1) < 1e-10 else Fraction(1)
-    return Coordinates(((Fraction(1), slant), (IDENTITY[1][0], stretch)), (Fraction(1), Fraction(0), rest))
+    return (Fraction(1), slant), (Fraction(0), stretch)
 
 
 def simple_fraction(value: float, denominator: int) -> Fraction:

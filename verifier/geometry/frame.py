@@ -7,9 +7,9 @@ import flint
 import numpy as np
 
 from verifier.geometry import cones
-from verifier.geometry.balls import BallMatrix, is_exact, mode_matrix, precision, rational_matrix, rescale
+from verifier.geometry.balls import BallMatrix, Matrix, is_exact, mode_matrix, precision, rational_matrix, rescale
 from verifier.geometry.circle import Circle
-from verifier.geometry.coordinates import Coordinates, candidate_coordinates
+from verifier.geometry.coordinates import candidate_coordinates
 from verifier.geometry.patches import Floats, Patch, fit_patch
 from verifier.problem import Problem
 
@@ -19,7 +19,7 @@ class Frame:
     """`patches[mode]` pairs each patch with the position where it starts; it is None for an exact matrix."""
 
     problem: Problem
-    coordinates: Coordinates
+    coordinates: Matrix
     circle: Circle
     modes: cones.ModeTables
     patches: tuple[tuple[tuple[int, Patch], ...] | None, ...]
@@ -44,18 +44,18 @@ def candidate_frames(problem: Problem, *, patch_count: int, caution: int = 0) ->
     return sorted(frames, key=lambda frame: not frame.aligned)
 
 
-def build_frame(problem: Problem, coordinates: Coordinates, *, patch_count: int, caution: int = 0) -> Frame:
+def build_frame(problem: Problem, coordinates: Matrix, *, patch_count: int, caution: int = 0) -> Frame:
     """With `caution` above 0 no tie is used and patches are wider: for when the checker has disagreed."""
     numbers = range(len(problem.modes))
     with precision(256):
-        change = rational_matrix(coordinates.matrix)
+        change = rational_matrix(coordinates)
         exact = {
             mode: change * mode_matrix(problem, mode) * change.inv()
             for mode in numbers
             if is_exact(problem, mode)
         }
         moderate = {mode: matrix for mode, matrix in exact.items() if rescale(matrix)[1] > cones.LEAST_COST}
-        circle = Circle(problem, coordinates.matrix, {} if caution else moderate)
+        circle = Circle(problem, coordinates, {} if caution else moderate)
         described = {
             mode: _describe(circle, mode, matrix, ties=not caution) for mode, matrix in exact.items()
         }
@@ -69,7 +69,7 @@ def build_frame(problem: Problem, coordinates: Coordinates, *, patch_count: int,
         edges = [2 * circle.half * index // count for index in range(count + 1)]
         angles = [float(circle.angle(2 * edge)) for edge in edges]
         fitted = [
-            fit_patch(problem, mode, coordinates.matrix, angles[index], angles[index + 1], caution=caution)
+            fit_patch(problem, mode, coordinates, angles[index], angles[index + 1], caution=caution)
             for index in range(count)
         ]
         patches.append(tuple(zip(edges, fitted, strict=False)))
