@@ -58,7 +58,7 @@ def draw_closing(ax: Axes, case: Case, run: Run) -> None:
     ax.set_yscale("symlog", linthresh=1, linscale=0.3)
     ax.set_yticks([0, 1, 3, 10, 30, 90, 360], ["0°", "1°", "3°", "10°", "30°", "90°", "360°"])
     ax.minorticks_off()
-    ax.set(ylim=(0, 420), ylabel="width of the arc")
+    ax.set(ylim=(min(widths) / 3 if min(widths) > 3 else 0, 420), ylabel="width of the arc")
     style.step_axis(ax, len(widths) - 1, margin=0.5)
     style.plain(ax)
 

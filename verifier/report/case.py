@@ -19,7 +19,7 @@ from verifier.report.plant import DRAWING_BITS, SUBSTEPS, Plant, Setting, log_no
 from verifier.report.runs import Loop, Run
 
 #: Unless told otherwise, a proof is run until its envelope has fallen to a thousandth, within these bounds.
-_FEWEST_STEPS, _MOST_STEPS = 40, 300
+_FEWEST_STEPS, _MOST_STEPS = 40, 200
 _REFUTATION_STEPS = 60
 _ROUNDS = 4
 _OTHER_STARTS = 12

@@ -1,12 +1,13 @@
-"""A small controller as a graph, laid out here so that Graphviz is not needed."""
+"""A small controller as a graph, laid out here so that Graphviz is not needed. Places are complex numbers."""
 
+import cmath
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import networkx
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Arc, FancyArrowPatch
+from matplotlib.patches import Circle
 from numpy.typing import NDArray
 
 from verifier.controllers import Controller
@@ -17,8 +18,11 @@ from verifier.report.case import Case
 
 MOST_STATES = 32
 _MOST_EDGES = 96
-_LAYOUT_SWEEPS = 300
+_LAYOUT_SWEEPS = 200
+_LEAST_GAP = 1.15
+_CURVE_POINTS = 80
 
+Curve = NDArray[np.complex128]
 #: The readings of each (state, mode, next state).
 Edges = dict[tuple[int, int, int], list[int]]
 
@@ -39,78 +43,87 @@ def edges_of(case: Case, controller: Controller) -> Edges | None:
 def draw_diagram(ax: Axes, case: Case, controller: Controller, edges: Edges) -> None:
     """An edge has the colour of its mode, and bears its readings unless it is taken on all of them."""
     places = _layout(controller, edges)
-    radius = 11 if len(places) <= 12 else 8  # In points.
-    parallel: dict[tuple[int, int], int] = defaultdict(int)
+    width = max(abs(first - second) for first in places.values() for second in places.values())
+    unit = max(width, 5.0) / 100  # The states' size follows the picture's, so that it is the same on paper.
+    radius = (5 if len(places) <= 12 else 3) * unit
+    pairs = {(state, target) for state, _, target in edges}
+    parallel: Counter[tuple[int, int]] = Counter()
     for (state, mode, target), readings in edges.items():
         rank = parallel[state, target]
         parallel[state, target] += 1
-        colour = style.mode_colour(mode)
         if state == target:
-            beside = _draw_loop(ax, places, state, rank, colour)
+            curve = _loop(places, state, rank, radius)
         else:
-            is_two_way = any((target, state) == (source, goal) for source, _, goal in edges)
-            bend = (0.22 if is_two_way else 0.08) + 0.3 * rank
-            look = {
-                "arrowstyle": "-|>",
-                "mutation_scale": 9,
-                "shrinkA": radius,
-                "shrinkB": radius,
-                "color": colour,
-            }
-            ax.add_patch(
-                FancyArrowPatch(places[state], places[target], connectionstyle=f"arc3,rad={bend}", **look)
-            )
-            dx, dy = places[target] - places[state]
-            beside = places[state] + 0.44 * np.array([dx, dy]) + 0.49 * bend * np.array([dy, -dx])
+            bend = (0.2 if (target, state) in pairs else 0.05) + 0.25 * rank
+            curve = _bow(places[state], places[target], bend)
+        curve = curve[(abs(curve - places[state]) > radius) & (abs(curve - places[target]) > radius)]
+        _draw_arrow(ax, curve, 2.2 * unit, style.mode_colour(mode))
         if len(readings) < len(controller.table[0]):
-            box = {"boxstyle": "round,pad=0.05", "facecolor": "w", "linewidth": 0}
-            ax.text(*beside, _signs(readings, controller.sensors), size=9, ha="center", va="center", bbox=box)
+            middle = len(curve) * 2 // 5
+            heading = curve[middle + 1] - curve[middle]
+            label = _signs(readings, controller.sensors)
+            _write(ax, curve[middle] - 1.8j * unit * heading / abs(heading), label, style.INK, 9)
 
     for state, place in places.items():
-        is_initial = state == controller.initial
-        fill, ink = (style.INK, "w") if is_initial else ("w", style.INK)
-        ax.plot(
-            *place, "o", markersize=2 * radius, markerfacecolor=fill, markeredgecolor=style.INK, clip_on=False
-        )
-        ax.text(*place, str(state), color=ink, size=radius * 0.45 + 5, ha="center", va="center_baseline")
-    ax.margins(0.07)
+        fill, ink = (style.INK, "w") if state == controller.initial else ("w", style.INK)
+        ax.add_patch(Circle((place.real, place.imag), radius, facecolor=fill, edgecolor=style.INK, zorder=2.5))
+        _write(ax, place, str(state), ink, 11 if len(places) <= 12 else 8.5)
+    centre = sum(places.values()) / len(places)
+    ax.update_datalim([(centre.real + side * 50 * unit, centre.imag) for side in (-1, 1)])
+    ax.margins(0.02)
+    ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     start = style.key("start", marker="o", linestyle="", color=style.INK)
     style.legend(ax, [*style.mode_keys(case.plant.problem, [mode for _, mode, _ in edges]), start])
 
 
 def _signs(readings: list[int], sensors: int) -> str:
-    return (
-        ",".join(reading_bits(reading, sensors) for reading in readings).replace("1", "+").replace("0", "−")
-    )
+    return ",".join(reading_bits(reading, sensors) for reading in readings).replace("1", "+").replace("0", "−")
 
 
-def _draw_loop(
-    ax: Axes, places: dict[int, NDArray[np.float64]], state: int, rank: int, colour: str
-) -> NDArray[np.float64]:
-    """A ring on the side of a state that faces away from the rest. Returns its far point."""
-    away = places[state] - np.mean(list(places.values()), axis=0)
-    angle = math.atan2(away[1], away[0]) + 1.3 * rank
-    reach = 0.22 * np.array([math.cos(angle), math.sin(angle)])
-    ax.add_patch(Arc(tuple(places[state] + reach), 0.44, 0.44, color=colour, linewidth=1.1))
-    return places[state] + 2 * reach
+def _write(ax: Axes, place: complex, text: str, colour: str, size: float) -> None:
+    ax.text(place.real, place.imag, text, color=colour, size=size, ha="center", va="center_baseline")
 
 
-def _layout(controller: Controller, edges: Edges) -> dict[int, NDArray[np.float64]]:
-    """Places whose distances are near to those in the graph, by stress majorisation from a circle."""
+def _draw_arrow(ax: Axes, curve: Curve, head: float, colour: str) -> None:
+    heading = (curve[-1] - curve[-3]) / abs(curve[-1] - curve[-3])
+    tip = curve[-1] - head * heading * np.array([0, 1 + 0.35j, 1 - 0.35j])
+    ax.plot(curve[:-1].real, curve[:-1].imag, color=colour, linewidth=1.2)
+    ax.fill(tip.real, tip.imag, color=colour, linewidth=0.5, zorder=2)
+
+
+def _bow(start: complex, end: complex, bend: float) -> Curve:
+    """A parabola that bulges to the right of the straight way."""
+    share = np.linspace(0, 1, _CURVE_POINTS)
+    return np.asarray(start + (end - start) * share * (1 - 2j * bend * (1 - share)))
+
+
+def _loop(places: dict[int, complex], state: int, rank: int, radius: float) -> Curve:
+    """A ring on the side of a state that faces away from the rest."""
+    away = cmath.phase(places[state] - sum(places.values()) / len(places)) + 1.6 * rank
+    ring = 1.4 - np.exp(1j * np.linspace(0, math.tau, _CURVE_POINTS))
+    return np.asarray(places[state] + cmath.rect(radius, away) * ring)
+
+
+def _layout(controller: Controller, edges: Edges) -> dict[int, complex]:
+    """Places whose distances are near to those in the graph, by stress majorisation from a circle.
+
+    That alone puts states with the same neighbours on one spot, so any two that are close are pushed apart.
+    """
     graph = networkx.Graph((state, target) for state, _, target in edges)
     graph.add_node(controller.initial)
     order = list(dict.fromkeys([*networkx.dfs_preorder_nodes(graph, controller.initial), *graph]))
-    if len(order) == 1:
-        return {order[0]: np.zeros(2)}
     hops = networkx.floyd_warshall_numpy(graph, order)
-    distance = np.minimum(hops, hops[np.isfinite(hops)].max() + 1) ** 0.85
-    weight = 1 / (distance + np.eye(len(order))) - np.eye(len(order))
+    distance = np.minimum(hops, hops[np.isfinite(hops)].max() + 1)
+    itself = np.eye(len(order))
+    weight = 1 / (distance + itself) ** 2 - itself
     solve = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight)
-    turns = np.linspace(0, math.tau, len(order), endpoint=False)
-    places = np.stack((-np.cos(turns), np.sin(turns)), axis=1)
-    for _ in range(_LAYOUT_SWEEPS):
-        gaps = np.linalg.norm(places[:, None] - places, axis=2)
-        pull = weight * distance / np.maximum(gaps, 1e-9)
-        places = solve @ (np.diag(pull.sum(axis=1)) - pull) @ places
-    return dict(zip(order, places.round(3), strict=True))
+    places = -np.exp(-1j * np.linspace(0, math.tau, len(order), endpoint=False))
+    for sweep in range(2 * _LAYOUT_SWEEPS):
+        offsets = places[:, None] - places
+        directions = offsets / np.maximum(abs(offsets), 1e-9)
+        if sweep < _LAYOUT_SWEEPS:
+            places = solve @ (weight * distance * directions).sum(axis=1)
+        else:
+            places += 0.2 * (np.maximum(_LEAST_GAP - abs(offsets), 0) * directions).sum(axis=1)
+    return dict(zip(order, places.round(3).tolist(), strict=True))

@@ -4,12 +4,13 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from xml.etree import ElementTree
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from verifier.report.style import GREY, INK
 
@@ -32,16 +33,16 @@ _FONTS = "'DejaVu Sans', Verdana, sans-serif"
 _LINK = "{http://www.w3.org/1999/xlink}href"
 
 
-def render(kind: str, inches: tuple[float, float], *panels: Callable[[Axes], object]) -> bytes:
-    """An "svg" or a "png" with the panels side by side."""
+def render(kind: str, inches: tuple[float, float], *rows: Sequence[Callable[[Axes], object]]) -> bytes:
+    """An "svg" or a "png" with these rows of panels."""
     content = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # A name may be in any script. A browser finds a font for it; a PNG shows boxes.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=inches, layout="constrained")
-        figure.set_layout_engine("constrained", wspace=0.05)
-        for index, draw in enumerate(panels, start=1):
-            draw(figure.add_subplot(1, len(panels), index))
+        figure = Figure(figsize=inches, layout=ConstrainedLayoutEngine(h_pad=0.06, wspace=0.05))
+        for row, axes in zip(rows, figure.subplots(len(rows), len(rows[0]), squeeze=False), strict=True):
+            for draw, ax in zip(row, axes, strict=True):
+                draw(ax)
         figure.savefig(content, format=kind, dpi=160, metadata=_NO_METADATA[kind])
     return content.getvalue() if kind == "png" else _compact(content.getvalue())
 

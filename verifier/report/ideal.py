@@ -41,7 +41,7 @@ class Ideal:
             self._value = value - value.min()
 
     def run(self, x: State, steps: int) -> Run:
-        samples = []
+        samples: list[Sample] = []
         with mpmath.workprec(DRAWING_BITS):
             while len(samples) < steps and any(x):
                 images = self._images(x)

@@ -29,7 +29,7 @@ class Coordinates:
 
     @classmethod
     def of(cls, rows: Iterable[Iterable[str | Fraction]]) -> Coordinates:
-        return cls(tuple(tuple(map(Fraction, row)) for row in rows))
+        return cls(tuple(tuple(Fraction(entry) for entry in row) for row in rows))
 
     @property
     def keep_angles(self) -> bool:

@@ -83,7 +83,7 @@ def as_html(certificate: Certificate, verdict: Verdict, name: str) -> str:
         mode_label=partial(style.mode_label, case.plant.problem),
         drawings=drawings,
         picture=lambda key, description: figures.inline(
-            figures.render("svg", _INCHES, drawings[key]), key, description
+            figures.render("svg", _INCHES, [drawings[key]]), key, description
         ),
         name=printable(name),
         command=f"switchcert check {shlex.quote(printable(f'./{name}' if name.startswith('-') else name))}",

@@ -45,7 +45,7 @@ def draw_plane(ax: Axes, case: Case, run: Run) -> None:
         for mode in range(len(case.plant.problem.modes)):
             for is_bold in (False, True):
                 steps = [t for t in range(len(paths)) if samples[t].mode == mode and (t in cycle) == is_bold]
-                look = {"linewidth": 1.7} if is_bold else {"linewidth": 1, "alpha": 0.45}
+                look: dict[str, Any] = {"linewidth": 1.7} if is_bold else {"linewidth": 1, "alpha": 0.45}
                 if steps:
                     drawn = frame.place(*(paths[step] for step in steps))
                     ax.plot(*drawn, color=style.mode_colour(mode), solid_capstyle="round", **look)
@@ -102,7 +102,7 @@ class _Frame:
             joined = before is not None and before[-1] == path[0]
             points += path[1:] if joined else [(mpmath.nan, mpmath.nan), *path]
         scaled = [[float(point[axis] / self._units[axis]) for point in points] for axis in (0, 1)]
-        return np.clip(np.array(scaled), -1e6, 1e6)
+        return np.array(np.clip(scaled, -1e6, 1e6))
 
     def across(self, line: State) -> NDArray[np.float64]:
         """A line through the origin, from edge to edge."""

@@ -152,7 +152,7 @@ class Simulation:
     def _picture(self, kind: str) -> bytes:
         from verifier.report import figures
 
-        return figures.render(kind, (9.2, 4.0), self.plot_plane, self.plot)
+        return figures.render(kind, (9.2, 4.0), [self.plot_plane, self.plot])
 
     def __repr__(self) -> str:
         steps = account.counted(self.steps, "step")

@@ -112,7 +112,7 @@ def draw_node_potential(ax: Axes, graph: NodeGraph) -> None:
 
 
 def _heat(
-    ax: Axes, places: tuple[ArrayLike, ArrayLike], bins: Sequence[Any], values: ArrayLike, name: str
+    ax: Axes, places: Sequence[Any], bins: Sequence[Any], values: ArrayLike, name: str
 ) -> None:
     """The greatest value in each bin. An image stays small however many states there are."""
     columns, rows = (np.digitize(place, edges[1:-1]) for place, edges in zip(places, bins, strict=True))

@@ -23,7 +23,7 @@ GREY = "#6b7480"
 BLUE, PALE_BLUE, GREEN, RED = "#0072b2", "#b9d9ee", "#008a63", "#d55e00"
 #: Okabe and Ito's colours, which those who are colour-blind can tell apart.
 _MODE_COLOURS = (BLUE, "#e69f00", "#cc79a7", "#009e73", "#56b4e9", RED, "#8c6d31", INK)
-_LONGEST_NAME = 22
+_LONGEST_NAME = 16
 
 
 def mode_colour(mode: int) -> str:
@@ -50,14 +50,22 @@ def key(label: str, **style: Any) -> Artist:
     return Line2D([], [], label=label, **style)
 
 
-def legend(ax: Axes, handles: Sequence[Artist], **placing: Any) -> None:
-    """A legend above the axes, unless it is placed elsewhere. A dollar sign in it is a dollar sign."""
-    if not handles:
-        return
-    columns = 2 if len(handles) == 4 or max(len(str(each.get_label())) for each in handles) > 14 else 3
-    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns, "frameon": False}
-    spacing = {"handlelength": 1.7, "columnspacing": 1.2, "labelspacing": 0.3, "borderaxespad": 0.2}
-    for text in ax.legend(handles=handles, fontsize="small", **spacing, **(placing or above)).get_texts():
+def legend(ax: Axes, handles: Sequence[Artist]) -> None:
+    """A legend above the axes. A dollar sign in it is a dollar sign."""
+    is_wide = len(handles) == 4 or max(len(str(each.get_label())) for each in handles) > 14
+    box = ax.legend(
+        handles=handles,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=2 if is_wide else 3,
+        frameon=False,
+        fontsize="small",
+        handlelength=1.7,
+        columnspacing=1.2,
+        labelspacing=0.3,
+        borderaxespad=0.2,
+    )
+    for text in box.get_texts():
         text.set(parse_math=False, usetex=False)
 
 
