@@ -1,15 +1,27 @@
-"""Compiled twins of the three inner loops, for large games with int64 costs.
+"""The solvers' inner loops, compiled, for large games with int64 costs.
 
-Each returns exactly what its numpy original does; the tests hold them to that. Importing this
-module imports numba, so the solvers do it only past `tables.COMPILE_FROM` states.
+Three are twins of loops in numpy, and return exactly what those do; the tests hold them to that. Importing
+this module imports numba, so the solvers do it only past `tables.COMPILE_FROM` states.
 """
 
+import itertools
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import cast
+
+import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from verifier.compiling import compiled
-from verifier.theory.tables import SAFE, Indices, Integers
+from verifier.theory.tables import SAFE, Indices, Integers, Score
+
+Floats = NDArray[np.float64]
 
 _UNSEEN, _ON_PATH = -1, -2
+_DAMPING = 0.2
+#: These loops wait on memory, so many cores would not help.
+_THREADS = min(numba.config.NUMBA_NUM_THREADS, 4)
 
 
 @compiled
@@ -45,23 +57,64 @@ def walk_to_roots(following: Indices, cost: Integers) -> tuple[Indices, Indices,
     return roots[:cycles], cycle, total, steps
 
 
-@compiled
 def improve(
     successor: Indices, cost: Integers, reply: Indices, rank: Indices, whole: Integers, part: Integers
-) -> tuple[Indices, tuple[Indices, Integers, Integers]]:
+) -> tuple[Indices, Score]:
     """The twin of `mean_payoff._improve`."""
-    choice = reply.copy()
-    best_rank, best_whole, best_part = np.empty_like(rank), np.empty_like(whole), np.empty_like(part)
-    for state in range(len(successor)):
-        target = successor[state, reply[state]]
-        best = (rank[target], cost[state, reply[state]] + whole[target], part[target])
+    choice, best = reply.copy(), (np.empty_like(rank), np.empty_like(whole), np.empty_like(part))
+    _share_out(_improve_states, len(successor), successor, cost, (rank, whole, part), choice, best)
+    return choice, best
+
+
+def relax(successor: Indices, cost: Integers, sweeps: int) -> Floats:
+    """Apply J <- T J so many times from J = 0, in floats, and damped so that periodic plays settle."""
+    successor, costs = successor.astype(np.uint32), cost.astype(np.float64)
+    values, following = np.zeros((2, len(successor)))
+    for _ in range(sweeps):
+        _share_out(_relax_states, len(successor), successor, costs, values, following)
+        values, following = following, values
+    return cast(Floats, values)
+
+
+def _share_out(kernel: Callable[..., None], states: int, *arguments: object) -> None:
+    """Give each core a range of states. No state's result depends on another's, nor so on the cores."""
+    ends = np.linspace(0, states, _THREADS + 1).astype(int).tolist()
+    # Numba's own pool would be simpler, but it is not safe under both fork and callers' threads.
+    with ThreadPoolExecutor() as pool:
+        others = [pool.submit(kernel, *span, *arguments) for span in itertools.pairwise(ends[1:])]
+        kernel(*ends[:2], *arguments)
+        for other in others:
+            other.result()
+
+
+@compiled
+def _improve_states(
+    start: int, stop: int, successor: Indices, cost: Integers, worth: Score, choice: Indices, scores: Score
+) -> None:
+    rank, whole, part = worth
+    for state in range(start, stop):
+        target = successor[state, choice[state]]
+        best = (rank[target], cost[state, choice[state]] + whole[target], part[target])
         for option in range(successor.shape[1]):
             target = successor[state, option]
             score = (rank[target], cost[state, option] + whole[target], part[target])
             if score > best:
                 best, choice[state] = score, option
-        best_rank[state], best_whole[state], best_part[state] = best
-    return choice, (best_rank, best_whole, best_part)
+        scores[0][state], scores[1][state], scores[2][state] = best
+
+
+@compiled
+def _relax_states(
+    start: int, stop: int, successor: Indices, cost: Floats, values: Floats, following: Floats
+) -> None:
+    for state in range(start, stop):
+        least = np.inf
+        for mode in range(successor.shape[1]):
+            most = -np.inf
+            for reply in range(successor.shape[2]):
+                most = max(most, cost[state, mode, reply] + values[successor[state, mode, reply]])
+            least = min(least, most)
+        following[state] = least + _DAMPING * (values[state] - least)
 
 
 @compiled

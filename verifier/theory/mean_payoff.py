@@ -12,9 +12,13 @@ Ties could make such an iteration go round for ever, because a bias is fixed onl
 on each cycle. So a cycle whose value has not changed since the controller last switched keeps its
 bias, an idea of Cochet-Terrasson and Gaubert. While the values stand still, biases then only fall,
 and a cycle that the controller has broken never returns, so no pair of strategies recurs for ever.
+
+The models of plants need few rounds. A large game with no structure can need a thousand, and there a
+guess from value iteration in floats saves most of them. It only says where the exact iteration starts.
 """
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -22,10 +26,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.theory.plays import Means, Worth, evaluate
-from verifier.theory.tables import Indices, Integers, fill_missing, holding, magnitude, worth_compiling
+from verifier.theory.tables import Indices, Integers, Score, fill_missing, holding, magnitude, worth_compiling
 
-#: How good a move is for the opponent: the rank of its value, then cost plus bias as (whole, part).
-_Score = tuple[Indices, Integers, Integers]
+#: A large game that outlasts this many evaluations starts again, from a guess that costs about as much.
+_PATIENCE = 100
+_GUESSING_SWEEPS = 1000
 
 
 @dataclass(frozen=True)
@@ -71,9 +76,9 @@ def solve_mean_payoff(successor: Indices, cost: Integers, *, start: Indices | No
     mode = moves.cost.max(axis=2).argmin(axis=1) if start is None else start
     try:
         fitted = holding(moves.cost, 2 * (states + 1) * (magnitude(moves.cost) + 1))
-        worth, mode, reply = _iterate(moves.successor, fitted, mode)
+        worth, mode, reply = _solve(moves.successor, fitted, mode)
     except OverflowError:
-        worth, mode, reply = _iterate(moves.successor, moves.cost.astype(object), mode)
+        worth, mode, reply = _solve(moves.successor, moves.cost.astype(object), mode)
     reply = np.take_along_axis(moves.reply, reply[:, :, None], axis=2)[:, :, 0]
     return MeanPayoff(
         values=_different_values(worth.means),
@@ -108,13 +113,31 @@ def cycle_from(state: int, following: Indices) -> tuple[int, ...]:
     return tuple(visited)[visited[state] :]
 
 
-def _iterate(successor: Indices, cost: Integers, mode: Indices) -> tuple[Worth, Indices, Indices]:
+class _OutOfRounds(Exception):
+    """Policy iteration has used up the evaluations that it was given."""
+
+
+def _solve(successor: Indices, cost: Integers, mode: Indices) -> tuple[Worth, Indices, Indices]:
+    rounds = iter(range(_PATIENCE)) if worth_compiling(cost) else itertools.count()
+    try:
+        return _iterate(successor, cost, mode, cost.argmax(axis=2), rounds)
+    except _OutOfRounds:
+        from verifier.theory import kernels
+
+        guess = cost + kernels.relax(successor, cost, _GUESSING_SWEEPS)[successor]
+    return _iterate(
+        successor, cost, guess.max(axis=2).argmin(axis=1), guess.argmax(axis=2), itertools.count()
+    )
+
+
+def _iterate(
+    successor: Indices, cost: Integers, mode: Indices, reply: Indices, rounds: Iterator[int]
+) -> tuple[Worth, Indices, Indices]:
     state = np.arange(len(successor))
-    reply = cost.argmax(axis=2)
     worth = None
     while True:
         worth, reply[state, mode] = _best_replies(
-            successor[state, mode], cost[state, mode], reply[state, mode], worth
+            successor[state, mode], cost[state, mode], reply[state, mode], worth, rounds
         )
         scores = []
         for other in range(successor.shape[1]):
@@ -128,19 +151,20 @@ def _iterate(successor: Indices, cost: Integers, mode: Indices) -> tuple[Worth, 
 
 
 def _best_replies(
-    successor: Indices, cost: Integers, reply: Indices, anchor: Worth | None
+    successor: Indices, cost: Integers, reply: Indices, anchor: Worth | None, rounds: Iterator[int]
 ) -> tuple[Worth, Indices]:
     """Run Howard's iteration on the graph that the controller's modes leave."""
     state = np.arange(len(successor))
-    while True:
+    for _ in rounds:
         worth = evaluate(successor[state, reply], cost[state, reply], anchor)
-        better, _ = _improve(successor, cost, reply, worth)
+        better = _improve(successor, cost, reply, worth)[0]
         if np.array_equal(better, reply):
             return worth, reply
         reply = better
+    raise _OutOfRounds
 
 
-def _improve(successor: Indices, cost: Integers, reply: Indices, worth: Worth) -> tuple[Indices, _Score]:
+def _improve(successor: Indices, cost: Integers, reply: Indices, worth: Worth) -> tuple[Indices, Score]:
     """Return the opponent's best reply in each state, the present one on a tie, and its score."""
     if worth_compiling(cost):
         from verifier.theory import kernels
@@ -148,7 +172,7 @@ def _improve(successor: Indices, cost: Integers, reply: Indices, worth: Worth) -
         successor, cost, reply = map(np.ascontiguousarray, (successor, cost, reply))
         return kernels.improve(successor, cost, reply, worth.rank, worth.bias_whole, worth.bias_part)
 
-    def score(target: Indices, paid: Integers) -> _Score:
+    def score(target: Indices, paid: Integers) -> Score:
         return worth.rank[target], paid + worth.bias_whole[target], worth.bias_part[target]
 
     state = np.arange(len(successor))
@@ -156,7 +180,7 @@ def _improve(successor: Indices, cost: Integers, reply: Indices, worth: Worth) -
     return _choose(reply, current, map(score, successor.T, cost.T))
 
 
-def _choose(choice: Indices, best: _Score, options: Iterable[_Score]) -> tuple[Indices, _Score]:
+def _choose(choice: Indices, best: Score, options: Iterable[Score]) -> tuple[Indices, Score]:
     """Take the highest score in each state, keeping the present choice on a tie."""
     choice = choice.copy()
     for number, option in enumerate(options):
@@ -167,13 +191,13 @@ def _choose(choice: Indices, best: _Score, options: Iterable[_Score]) -> tuple[I
     return choice, best
 
 
-def _exceeds(first: _Score, second: _Score) -> NDArray[np.bool_]:
+def _exceeds(first: Score, second: Score) -> NDArray[np.bool_]:
     by_bias = (first[1] > second[1]) | ((first[1] == second[1]) & (first[2] > second[2]))
     wins: NDArray[np.bool_] = (first[0] > second[0]) | ((first[0] == second[0]) & by_bias)
     return wins
 
 
-def _negate(score: _Score) -> _Score:
+def _negate(score: Score) -> Score:
     return -score[0], -score[1], -score[2]
 
 

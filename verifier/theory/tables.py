@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 Indices = NDArray[np.intp]
 Integers = NDArray[Any]
+#: How good a move is for the opponent: the rank of its value, then cost plus bias as (whole, part).
+Score = tuple[Indices, Integers, Integers]
 
 #: Three numbers under this bound can be added in int64.
 SAFE = 2**61
