@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from verifier.approximating import Approximation, approximate
     from verifier.certificate import Certificate
     from verifier.checker import Verdict
     from verifier.checking import check
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from verifier.synthesis.result import Result
 
 __all__ = [
+    "Approximation",
     "Certificate",
     "Controller",
     "InputError",
@@ -35,6 +37,7 @@ __all__ = [
     "SweepPoint",
     "SwitchcertError",
     "Verdict",
+    "approximate",
     "audit",
     "check",
     "export",
@@ -48,6 +51,7 @@ __all__ = [
 
 # No name here may be that of a submodule, which would replace it on being imported.
 _HOMES = {
+    "Approximation": "approximating",
     "Certificate": "certificate",
     "Controller": "controllers",
     "InputError": "errors",
@@ -59,6 +63,7 @@ _HOMES = {
     "SweepPoint": "sweeping.results",
     "SwitchcertError": "errors",
     "Verdict": "checker",
+    "approximate": "approximating",
     "audit": "synthesis.auditing",
     "check": "checking",
     "export": "exporting",

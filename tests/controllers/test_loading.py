@@ -118,3 +118,17 @@ def test_the_manual_states_every_limit():
     stated = re.findall(r"\| ([0-9,]+) \|", page.partition("## Limits")[2])
     values = [value for name, value in vars(limits).items() if name.isupper()]
     assert sorted(int(number.replace(",", "")) for number in stated) == sorted(values)
+
+
+@pytest.mark.parametrize(
+    ("limit", "kind", "reason"),
+    [
+        ("LABELS", "csv", "different labels"),
+        ("TRANSITIONS", "dot", "transitions"),
+        ("TRANSITIONS", "json", "lists"),
+    ],
+)
+def test_other_limits(monkeypatch, limit, kind, reason):
+    monkeypatch.setattr(limits, "STATES", 3)
+    monkeypatch.setattr(limits, limit, 1)
+    assert reason in refusal(TEXTS[kind])

@@ -18,7 +18,8 @@ from verifier.problem.expressions import evaluate, names, parse, rational_value
 def _larger(inner):
     forms = [
         "({} + {})", "{} - {}", "{}*{}", "-{}*({})", "({})/(1 + abs({}))", "min({}, {}, 1)", "max({}, {})",
-        "sqrt(abs({}))*sin({})", "({})^2 - cos({})**3", "abs({})^(2/3) + exp(-abs({}))", "(1 + abs({}))^-pi - ({})",
+        "sqrt(abs({}))*sin({})", "({})^2 - cos({})**3", "abs({})^(2/3) + exp(-abs({}))",
+        "(1 + abs({}))^-pi - ({})",
     ]  # fmt: skip
     return st.builds(str.format, st.sampled_from(forms), inner, inner)
 

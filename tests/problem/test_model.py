@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 from verifier.errors import InputError
 from verifier.problem import Problem
-from verifier.problem.expressions import parse, rational_value
+from verifier.problem.arithmetic import FLOATS
+from verifier.problem.expressions import evaluate, parse, rational_value
 
 A = [[0, 1], [-0.1, 0]]
 B = [[0, 1], [-3, 0]]
@@ -127,3 +128,19 @@ def test_a_name_stays_text_in_every_display():
     assert "&lt;script&gt;" in problem._repr_html_()
     assert "<script>" not in problem._repr_html_()
     assert str(problem).splitlines()[0] == r"mode 0 (<script>\n): dx/dt = [0, 1; -0.1, 0] x"
+
+
+def test_whole_floats_are_the_problem_that_integers_give():
+    matrices = np.array([[[0, 1], [-1, 0]], [[0, 1], [-3, 0]]])
+    assert Problem(-(-1.0 * matrices), sensor=[1.0, -0.0]) == Problem(matrices, sensor=[1, 0])
+
+
+@pytest.mark.parametrize("function", [sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh])
+def test_a_sympy_function_that_ours_can_spell(function):
+    problem = Problem([[[function(1), 0], [0, 1]], np.eye(2)], sensor=[1, 0])
+    assert evaluate(problem.modes[0].matrix[0][0], FLOATS) == pytest.approx(float(function(1)))
+
+
+def test_parameters_are_set_from_a_dictionary():
+    with pytest.raises(InputError, match="dictionary"):
+        Problem([np.eye(2), np.eye(2)], sensor=[1, 0]).with_parameters("k=2")

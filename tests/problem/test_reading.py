@@ -164,6 +164,8 @@ REFUSALS = [
     ('"T"', "[0.1, 0.2]", "sample_time: .* name a parameter"),
     ("k = -3", "k: -3", "key = value"),
     ("-3", "-3;", "Take away"),
+    (MATRIX, '["x2", "-x1"]', "under the key map"),
+    ("-3", '"cosd(30)"', r"Write cos\(a\*pi/180\)"),
     ("-3", "nan", "parameters.k: .*NaN"),
     ("-3", "-inf", "not a finite number"),
     ("-3", "true", "truth value"),

@@ -124,11 +124,12 @@ def split_values(text: str, flag: str) -> list[str]:
 def rational(text: str | None, flag: str) -> Fraction | None:
     """The exact value of an option: 0.1 is 1/10."""
     from verifier.problem.expressions import parse, rational_value
+    from verifier.problem.spelling import strict_text
 
     if text is None:
         return None
     try:
-        value = rational_value(parse(text))
+        value = rational_value(parse(strict_text(text)))
     except InputError as error:
         raise InputError(f"{flag}: {error}") from None
     if value is None:

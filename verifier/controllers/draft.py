@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from verifier.controllers import limits
-from verifier.controllers.labels import Modes, Readings, UnknownLabel, expand
-from verifier.controllers.machine import Choice, Controller
+from verifier.controllers.input_labels import Readings
+from verifier.controllers.labels import UnknownLabel, expand
+from verifier.controllers.machine import Choice, Controller, with_notes
+from verifier.controllers.output_labels import Modes
 from verifier.errors import InputError
 from verifier.messages import quote
 
@@ -89,7 +91,7 @@ def annotated(controller: Controller, notes: Iterable[str]) -> Controller:
         found.append(f"Missing rows: {missing} of {len(sizes)}; one matters only if its reading can occur.")
     if choices := sum(size > 1 for size in sizes):
         found.append(f"Rows that leave a choice: {choices} of {len(sizes)}; a proof covers every choice.")
-    return Controller(controller.table, controller.initial, controller.names, notes=found)
+    return with_notes(controller, found)
 
 
 def _number_states(draft: Draft, readings: int) -> dict[str, int]:
@@ -109,6 +111,8 @@ def _interpret(
 ) -> tuple[dict[str, tuple[int, ...]], str]:
     """What each label means, and a sentence that says so. `places` has each label's first use."""
     labels = list(places)[::-1]
+    if len(labels) > limits.LABELS:
+        raise InputError(f"there are more than {limits.LABELS:,} different labels; are the columns in order?")
     if bits and sum(2 ** label.count("-") for label in labels) > limits.TRANSITIONS:
         raise InputError(f"the don't-cares stand for more than {limits.TRANSITIONS:,} cases; leave fewer")
     spellings = {label: expand(label) if bits else [label] for label in labels}

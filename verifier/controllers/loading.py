@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 from verifier.controllers import limits
 from verifier.controllers.draft import annotated, resolve
-from verifier.controllers.labels import LabelMap, Modes, Readings, entries
+from verifier.controllers.input_labels import Readings
+from verifier.controllers.labels import LabelMap, entries
 from verifier.controllers.machine import Controller, transitions
+from verifier.controllers.output_labels import Modes
 from verifier.controllers.readers import aiger, circuit, csv, dot, graph, json, kiss2
 from verifier.controllers.readers import networkx as networkx_reader
 from verifier.errors import InputError

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import operator
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -119,10 +120,18 @@ def transitions(controller: Controller) -> Iterator[tuple[int, int, int, int]]:
                 yield state, reading, mode, target
 
 
+def with_notes(controller: Controller, notes: Iterable[str]) -> Controller:
+    """The same machine with other notes. Its table, which may be large, is not checked again."""
+    noted = copy.copy(controller)
+    object.__setattr__(noted, "notes", tuple(notes))
+    return noted
+
+
 def _freeze(table: Any) -> Table:
-    states = [_items(rows, f"table[{state}]") for state, rows in enumerate(_items(table, "the table"))]
-    if not 1 <= len(states) <= limits.STATES:
-        raise InputError(f"a controller has from 1 to {limits.STATES:,} states, not {len(states):,}")
+    listed = _items(table, "the table")
+    if not 1 <= len(listed) <= limits.STATES:
+        raise InputError(f"a controller has from 1 to {limits.STATES:,} states, not {len(listed):,}")
+    states = [_items(rows, f"table[{state}]") for state, rows in enumerate(listed)]
     readings = len(states[0])
     if readings not in (2**sensors for sensors in range(1, limits.SENSORS + 1)):
         raise InputError(
@@ -154,6 +163,8 @@ def _row(row: Any, place: str, states: int) -> Row:
 
 
 def _items(value: Any, place: str) -> list[Any]:
+    if type(value) in (list, tuple):  # By far the usual case, and much quicker to tell.
+        return list(value)
     if isinstance(value, (str, bytes, Mapping)) or not isinstance(value, Iterable):
         raise InputError(f"{place} must be a list, not {type(value).__name__}")
     return list(value)

@@ -40,9 +40,9 @@ def as_text(value: Any) -> str:
         if max(abs(int(value.numerator)), int(value.denominator)) >= 10**limits.DIGITS:
             raise InputError(f"the number is past the limit of {limits.DIGITS} digits. Round it.")
         return str(value)
-    if isinstance(value, str | numbers.Real | Decimal | Number | Name | Operation) and not isinstance(
-        value, bool
-    ):
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return str(value).removesuffix(".0") if value else "0"  # So that arrays of floats and of ints agree.
+    if isinstance(value, str | Decimal | Number | Name | Operation):
         return str(value)
     raise InputError(f'this is {describe(value)}. Write a real number, or an expression such as "pi/5".')
 
@@ -82,7 +82,8 @@ def _sympy_text(expression: Any) -> str:
         def _print_Exp1(self, _: Any) -> str:
             return "exp(1)"
 
-    return str(Printer().doprint(expression))
+    plain = expression.rewrite([sympy.sinh, sympy.cosh, sympy.tanh], sympy.exp).rewrite(sympy.tan, "sincos")
+    return str(Printer().doprint(plain))
 
 
 def is_system(value: object) -> bool:

@@ -15,6 +15,8 @@ Definitions = Mapping[str, str | list[str]]
 
 def override(document: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
     """Return a canonical form with new values, or ranges, for some of its parameters."""
+    if not isinstance(changes, Mapping):
+        raise InputError('the parameters must be a dictionary of names and values, as in {"k": 2}.')
     known = document["parameters"]
     replaced: dict[str, object] = {}
     for key, value in changes.items():

@@ -54,6 +54,9 @@ def matrix(value: Any, place: str) -> list[list[str]]:
     example = "[[0, 1], [-1, 0]]"
     with at(place):
         rows = rows_of(value.A if objects.is_system(value) else value, example)
+        entries = [entry for row in rows for entry in row]
+        if len(entries) == 2 and re.search(r"\bx[12]\b", " ".join(map(objects.as_text, entries))):
+            raise InputError("two expressions in x1 and x2 are a map. Give them under the key map.")
         if [len(row) for row in rows] != [2, 2]:
             raise _wrong_shape(rows, "2 by 2", example)
     return [_entries(row, f"{place} row {number}") for number, row in enumerate(rows, start=1)]

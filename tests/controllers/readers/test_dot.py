@@ -126,7 +126,7 @@ def test_a_row_that_one_initial_state_lacks_stays_missing():
         (digraph("a [label=<<b>]"), "never closed"),
         (digraph(f'a [label="{"x" * 3000}"]'), "2,000 characters"),
         (digraph("{" * 50_000), "32 deep"),
-        (digraph(" -> ".join(["{" + " ".join(map(str, range(2000))) + "}"] * 2)), "1,000,000 edges"),
+        (digraph(" -> ".join(["{" + " ".join(map(str, range(2000))) + "}"] * 2)), "700,000 edges"),
         ("graph { a -- b }", "undirected"),
     ],
     ids=lambda value: value[:20],

@@ -53,13 +53,12 @@ def read(text: str) -> Draft:
     marked = [_state(match[1]) for line in title if (match := _INITIAL_LINE.fullmatch(line[:1000].strip()))]
     states: dict[str, None] = {}
     for place, cells in _rows(body, header):
-        value = {
-            role: " ".join(cells[index] for index in indices) for role, indices in header.columns.items()
-        }
+        parts = {role: [cells[index] for index in indices] for role, indices in header.columns.items()}
+        value = {role: " ".join(part) for role, part in parts.items()}
         source, target = _state(value["state"]), _state(value["next_state"])
         no_row = not value["mode"] and not target
         for role in ("state",) if no_row else _NEEDED:
-            if not all(cells[index] for index in header.columns[role]):
+            if not all(parts[role]):
                 raise InputError(f"{place}: the {role} is empty; fill it in, or write * for any")
         if no_row and not value["reading"].strip():
             continue  # a heading or a footnote
@@ -149,7 +148,7 @@ def _rows(body: str, header: _Header) -> Iterator[tuple[str, list[str]]]:
                     f"{place}: there are {len(cells)} cells and the header has {width}; "
                     f"put quotes round a cell that holds {quote(header.delimiter)}"
                 )
-            if any(cell.count("\n") and header.delimiter in cell.partition("\n")[2] for cell in cells):
+            if any("\n" in cell and header.delimiter in cell.partition("\n")[2] for cell in cells):
                 raise InputError(f"{place}: a cell has run on over the rows above; close its quotation mark")
             yield place, cells + [""] * (width - len(cells))
     except csv.Error as error:

@@ -18,15 +18,17 @@ from verifier.messages import quote
 
 _TOKEN = re.compile(
     r"""
-      (?P<skip> \s+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
-    | (?P<mark> -> | -- | [{}\[\];,=:+] )
-    | (?P<word> -?(?:[\w.]|[^\x00-\x7f\s])++ )
-    | "(?P<quoted> (?:[^"\\]++|\\.)*+ )"
-    | (?P<html> < )
+    (?: (?P<skip> \s+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
+      | (?P<mark> -> | -- | [{}\[\];,=:+] )
+      | (?P<word> -?(?:[\w.]|[^\x00-\x7f\s])++ )
+      | "(?P<quoted> (?:[^"\\]++|\\.)*+ )"
+      | (?P<html> < )
+    ) \s*
     """,
     re.VERBOSE | re.DOTALL,
 )
 _ANGLE = re.compile("[<>]")
+_LONGEST_HTML = 1_000_000
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _NAMES = ("word", "quoted", "html")
 _ESCAPES = {"n": "\n", "l": "\n", "r": "\n", "\n": "", "N": "\\N"}
@@ -60,8 +62,8 @@ def _tokens(text: str) -> Iterator[_Token]:
         if kind == "html":
             end = _end_of_html(text, position, line)
             yield _Token(kind, text[position + 1 : end - 1], line)
-        elif kind == "mark" or (kind == "word" and match[0].lower() in _KEYWORDS):
-            yield _Token(match[0].lower(), match[0], line)
+        elif kind == "mark" or (kind == "word" and match[kind].lower() in _KEYWORDS):
+            yield _Token(match[kind].lower(), match[kind], line)
         elif kind != "skip":
             yield _Token(kind, match[kind], line)
         line += text.count("\n", position, end)
@@ -71,7 +73,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 def _end_of_html(text: str, start: int, line: int) -> int:
     depth = 0
-    for angle in _ANGLE.finditer(text, start):
+    for angle in _ANGLE.finditer(text, start, start + _LONGEST_HTML):
         depth += 1 if angle[0] == "<" else -1
         if depth == 0:
             return angle.end()

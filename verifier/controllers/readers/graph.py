@@ -43,6 +43,7 @@ class Graph:
 
 
 def interpret(graph: Graph, sensors: int) -> Draft:
+    _refuse_too_many_transitions(graph.edges)
     edges = [edge for edge in graph.edges if _is_labelled(edge) or not _is_invisible(edge.attributes)]
     markers = _start_markers(graph, edges)
     draft = Draft()
@@ -57,10 +58,6 @@ def interpret(graph: Graph, sensors: int) -> Draft:
             moore = moore or mode is None
             output = tidy(state_mode if mode is None else mode)
             draft.rules.append(Rule(edge.place, edge.source, tidy(reading), output, edge.target))
-        if len(draft.rules) > limits.TRANSITIONS:
-            raise InputError(
-                f"{edge.place}: there are more than {limits.TRANSITIONS:,} transitions, the limit"
-            )
     if moore:
         draft.notes.append("A Moore machine: each step applies the mode of the state that it starts in.")
 
@@ -81,6 +78,18 @@ def interpret(graph: Graph, sensors: int) -> Draft:
         title = _title_and_mode(node, attributes)[0] if moore else _label(node, attributes)
         draft.titles[node] = attributes.get("name") or title or node
     return draft
+
+
+def _refuse_too_many_transitions(edges: list[Edge]) -> None:
+    """Counted by the separators in the labels, so that the refusal comes before any label is taken apart."""
+    count = 0
+    for edge in edges:
+        label = _first(edge.attributes, _LABEL) or ""
+        count += max(1, label.count("/"), sum(map(label.count, ",;|\n")))
+        if count > limits.TRANSITIONS:
+            raise InputError(
+                f"{edge.place}: there are more than {limits.TRANSITIONS:,} transitions, the limit"
+            )
 
 
 def _first(attributes: Attributes, keys: tuple[str, ...]) -> str | None:

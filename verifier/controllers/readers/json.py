@@ -2,12 +2,15 @@
 
 import json
 
+from verifier.controllers import limits
 from verifier.controllers.machine import Controller
 from verifier.errors import InputError
 from verifier.files import unique_keys
 
 
 def read(text: str) -> Controller:
+    if text.count("[") > 2 * limits.TRANSITIONS + limits.STATES:  # Empty lists are large once parsed.
+        raise InputError(f"there are more lists than the limit of {limits.TRANSITIONS:,} transitions allows")
     try:
         data = json.loads(text, object_pairs_hook=unique_keys)
     except json.JSONDecodeError as error:

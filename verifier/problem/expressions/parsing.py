@@ -24,6 +24,15 @@ FUNCTIONS = ("sqrt", "sin", "cos", "exp", "abs", "min", "max")
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 WORD = r"[A-Za-z_][A-Za-z0-9_]*"
 _TOKEN = re.compile(rf"{DECIMAL}|{WORD}|\*\*|[^ ]", re.DOTALL)
+_BY_OTHER_FUNCTIONS = {
+    "tan": "sin(a)/cos(a)",
+    "sinh": "(exp(a) - exp(-a))/2",
+    "cosh": "(exp(a) + exp(-a))/2",
+    "sind": "sin(a*pi/180)",
+    "cosd": "cos(a*pi/180)",
+    "hypot": "sqrt(a^2 + b^2)",
+    "pow": "a^b",
+}
 _FOREIGN = {
     "%": "Write 5% as 0.05.",
     "°": "Angles are in radians: write 30 degrees as 30*pi/180.",
@@ -129,6 +138,8 @@ class _Parser:
         return Name(token)
 
     def call(self, function: str) -> Expression:
+        if function in _BY_OTHER_FUNCTIONS:
+            raise self.error(f"there is no function {function}. Write {_BY_OTHER_FUNCTIONS[function]}.")
         if function not in FUNCTIONS:
             raise self.error(
                 f"{quote(function)} is not a function.{suggestion(function, FUNCTIONS)} The functions are "
