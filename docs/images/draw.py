@@ -1,6 +1,5 @@
 """Draw the pictures of the README and the docs: python docs/images/draw.py"""
 
-
 import math
 from functools import partial
 from pathlib import Path
@@ -35,7 +34,10 @@ def triangles() -> bytes:
     problem = verifier.load_problem(WORKED / "problems" / "oscillator.toml")
     matrix = np.array(step_matrix(problem, 1).tolist(), dtype=float)
     panels = []
-    for name, known, cover in (("The paper's arc", _circle(ARC), _sector), ("A triangle", _chord(ARC), _triangle)):
+    for name, known, cover in (
+        ("The paper's arc", _circle(ARC), _sector),
+        ("A triangle", _chord(ARC), _triangle),
+    ):
         x1, x2 = matrix @ [known.real, known.imag]
         image = x1 + 1j * x2
         kept = image[image.real >= 0]
@@ -79,7 +81,9 @@ def _draw_stage(ax: Axes, *, row: str, column: int, edge: Edge, outer: Edge | No
         ax.plot([0, 3 * ray.real], [0, 3 * ray.imag], color=style.FAINT, linewidth=0.5, zorder=0)
     is_rounded = column == len(STAGES) - 1
     if outer is not None:
-        look = {"fc": "#fbdcb0", "ec": style.RED} if is_rounded else {"fc": "none", "ec": style.GREY, "ls": ":"}
+        look = (
+            {"fc": "#fbdcb0", "ec": style.RED} if is_rounded else {"fc": "none", "ec": style.GREY, "ls": ":"}
+        )
         ax.fill([0, *outer.real], [0, *outer.imag], **look)
     ax.fill([0, *edge.real], [0, *edge.imag], facecolor=style.PALE_BLUE, edgecolor=style.BLUE, linewidth=1.3)
     ax.axvline(0, color=style.INK, linewidth=1, linestyle=(0, (4, 3)))

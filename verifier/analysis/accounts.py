@@ -15,7 +15,12 @@ _REPLAY = "`switchcert simulate` replays this run from the certificate"
 
 
 def of_orbit(
-    problem: Problem, controller: Controller, start: Sequence[Fraction], lead: Sequence[Move], cycle: Sequence[Move], rate: float
+    problem: Problem,
+    controller: Controller,
+    start: Sequence[Fraction],
+    lead: Sequence[Move],
+    cycle: Sequence[Move],
+    rate: float,
 ) -> tuple[str, ...]:
     return (
         f"From {state_text(start)} the loop enters a cycle of {_steps(len(cycle))}, on which {growth_text(rate)}.",
@@ -26,7 +31,12 @@ def of_orbit(
 
 
 def of_area(
-    problem: Problem, controller: Controller, start: Sequence[Fraction], lead: Sequence[Move], cycle: Sequence[Action], rate: float
+    problem: Problem,
+    controller: Controller,
+    start: Sequence[Fraction],
+    lead: Sequence[Move],
+    cycle: Sequence[Action],
+    rate: float,
 ) -> tuple[str, ...]:
     modes = ", ".join(printable(problem.modes[action.mode].name) for action in cycle[:_MOST_MOVES_SHOWN])
     return (
@@ -38,7 +48,12 @@ def of_area(
 
 
 def of_missing_row(
-    problem: Problem, controller: Controller, start: Sequence[Fraction], lead: Sequence[Move], state: int, reading: int
+    problem: Problem,
+    controller: Controller,
+    start: Sequence[Fraction],
+    lead: Sequence[Move],
+    state: int,
+    reading: int,
 ) -> tuple[str, ...]:
     return (
         f"From {state_text(start)}, after {_steps(len(lead))}, the controller is in the state "
@@ -50,7 +65,12 @@ def of_missing_row(
 
 
 def of_trap(
-    problem: Problem, controller: Controller | None, start: Sequence[float], lead: Sequence[Move], cycle: Sequence[Move], rate: float
+    problem: Problem,
+    controller: Controller | None,
+    start: Sequence[float],
+    lead: Sequence[Move],
+    cycle: Sequence[Move],
+    rate: float,
 ) -> tuple[str, ...]:
     summary = f"From {state_text(start)}, {growth_text(rate, bound=True)}"
     if controller is None:

@@ -120,7 +120,11 @@ def _fill(
         if count == len(nodes):
             return 0, -1, 0
         low, high = _span(cells, cell, full)
-        _store(nodes, count, (loop.initial, low, high, cones.last_at_most(loop.region_cuts, low), cell, -1, -1, 1))
+        _store(
+            nodes,
+            count,
+            (loop.initial, low, high, cones.last_at_most(loop.region_cuts, low), cell, -1, -1, 1),
+        )
         node_of[cell] = count
         count, cell = count + 1, cell + 1
     starts, node = count, 0

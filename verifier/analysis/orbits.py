@@ -34,8 +34,13 @@ def find_orbits(runner: Runner, survey: Survey) -> list[Orbit]:
         return []
     node = graph.source[cycle[0]]
     guess = runner.direction((graph.low[node] + graph.high[node]) // 2)
-    words = [(runner.moves_along(graph, cycle), guess), *_near_returns(runner, survey, node, guess, 60 + 3 * len(cycle))]
-    orbits = sorted((orbit for word in words if (orbit := _close(runner, *word))), key=lambda orbit: orbit.rate)
+    words = [
+        (runner.moves_along(graph, cycle), guess),
+        *_near_returns(runner, survey, node, guess, 60 + 3 * len(cycle)),
+    ]
+    orbits = sorted(
+        (orbit for word in words if (orbit := _close(runner, *word))), key=lambda orbit: orbit.rate
+    )
     return [_tune(runner, orbit) for orbit in orbits[:1]] + orbits[1:]
 
 
@@ -69,7 +74,9 @@ def _near_returns(
     states = [move.state for move in moves] + [int(graph.state[node])]
     ranked = sorted(range(len(states)), key=lambda step: (states[step], runner.cut(directions[step])))
     pairs = [
-        (min(pair), max(pair)) for pair in zip(ranked, ranked[1:], strict=False) if states[pair[0]] == states[pair[1]]
+        (min(pair), max(pair))
+        for pair in zip(ranked, ranked[1:], strict=False)
+        if states[pair[0]] == states[pair[1]]
     ]
     pairs.sort(key=lambda pair: (abs(directions[pair[0]] - directions[pair[1]]) + 1e-9) * (pair[1] - pair[0]))
     for first, last in pairs[:_RETURNS_TRIED]:
@@ -98,7 +105,11 @@ def _fixed_directions(runner: Runner, moves: Sequence[Move], guess: complex) -> 
     if np.allclose(product, np.eye(2), rtol=0, atol=1e-11):
         return [guess]
     values, vectors = np.linalg.eig(product)
-    real = [complex(*vector.real) for value, vector in zip(values, vectors.T, strict=True) if not value.imag and value.real > 0]
+    real = [
+        complex(*vector.real)
+        for value, vector in zip(values, vectors.T, strict=True)
+        if not value.imag and value.real > 0
+    ]
     return [sign * z for z in real for sign in (1, -1)]
 
 

@@ -5,16 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from verifier.analysis import cycles
 from verifier.analysis.exploring import CUT_BITS, Graph, Loop, explore
 from verifier.analysis.reach import edges_of_reach
 from verifier.controllers import Controller
 from verifier.geometry import cones
 from verifier.geometry.circle import Circle, Integers
 from verifier.geometry.frame import Frame
-from verifier.geometry.patches import Floats
 
 _NARROWEST = 200  # In cuts: ten times the margin of an image.
 

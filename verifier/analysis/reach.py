@@ -21,7 +21,11 @@ _GRAIN = 1 << 12  # In cuts. An end is pushed out to a multiple, so that it cann
 def edges_of_reach(modes: cones.ModeTables, loop: Loop) -> Integers:
     """Where each state's arcs of directions begin and end, named as cells are."""
     full, readings = 4 * modes.half, loop.possible.shape[1]
-    regions, choices, first_choice = loop.region_cuts.tolist(), loop.choices.tolist(), loop.first_choice.tolist()
+    regions, choices, first_choice = (
+        loop.region_cuts.tolist(),
+        loop.choices.tolist(),
+        loop.first_choice.tolist(),
+    )
     possible = [np.flatnonzero(row).tolist() for row in loop.possible]
     ends: dict[int, list[int]] = {loop.initial: [0, full]}
     waiting, queued, images = deque([loop.initial]), {loop.initial}, 0
@@ -47,7 +51,9 @@ def _image(modes: cones.ModeTables, mode: int, low: int, high: int) -> tuple[int
     first, after, _, _ = cones.cone_image(modes, mode, low, high)
     if modes.kind[mode] == cones.ROTATION:
         return first, after
-    tied = modes.ties[mode, :, 1].tolist() + [int(modes.target[mode]) % modes.half + turn for turn in (0, modes.half)]
+    tied = modes.ties[mode, :, 1].tolist() + [
+        int(modes.target[mode]) % modes.half + turn for turn in (0, modes.half)
+    ]
     return (
         first if first >> 1 in tied else first // _GRAIN * _GRAIN,
         after if after % (4 * modes.half) >> 1 in tied else -(-after // _GRAIN) * _GRAIN,

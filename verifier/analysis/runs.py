@@ -76,7 +76,9 @@ class Runner:
         x1, x2 = self._inverse @ np.array([z.real, z.imag])
         given = {**self._numbers[action], "x1": x1, "x2": x2}
         with np.errstate(all="ignore"):
-            first, second = (evaluate(term, FLOATS, given) for term in self.frame.problem.modes[action.mode].map or ())
+            first, second = (
+                evaluate(term, FLOATS, given) for term in self.frame.problem.modes[action.mode].map or ()
+            )
         return complex(*self._change[:, 0]) * first + complex(*self._change[:, 1]) * second + 0 * z
 
     def cut(self, z: complex) -> int:
@@ -91,7 +93,9 @@ class Runner:
         sides = ((cut - clearance) % circle.full, (cut + clearance) % circle.full)
         return all(circle.possible[cones.last_at_most(circle.cuts, side), reading] for side in sides)
 
-    def follow(self, z: complex, moves: Sequence[Move], *, clearance: int = _CLEARANCE) -> tuple[list[complex], float] | None:
+    def follow(
+        self, z: complex, moves: Sequence[Move], *, clearance: int = _CLEARANCE
+    ) -> tuple[list[complex], float] | None:
         """The directions before each move and after the last, and the log growth; None if it is not a run."""
         directions, growth = [z], 0.0
         for move in moves:
@@ -153,7 +157,9 @@ class Runner:
                 return run, goal
             if state not in ways_in:
                 edges = np.flatnonzero(arrivals == state)
-                ways = np.stack([graph.state[graph.source[edges]], graph.reading[edges], graph.mode[edges]], axis=1)
+                ways = np.stack(
+                    [graph.state[graph.source[edges]], graph.reading[edges], graph.mode[edges]], axis=1
+                )
                 ways_in[state] = np.unique(ways, axis=0).tolist()
             for before, reading, mode in ways_in[state]:
                 for action in self.actions[mode]:
@@ -188,7 +194,10 @@ def _actions(frame: Frame, mode: int) -> Iterator[Action]:
     problem = frame.problem
     names, middle = ranged_parameters(problem, mode), middle_values(problem)
     corners = itertools.product(*(map(str, problem.ranges[name]) for name in names)) if names else iter(())
-    for corner in [{}, *(dict(zip(names, ends, strict=True)) for ends in itertools.islice(corners, _MOST_CORNERS))]:
+    for corner in [
+        {},
+        *(dict(zip(names, ends, strict=True)) for ends in itertools.islice(corners, _MOST_CORNERS)),
+    ]:
         values = middle | corner
         if problem.modes[mode].matrix is None:
             yield Action(mode, values, None, 0.0)

@@ -82,6 +82,11 @@ class Decay:
         return len(self.nodes.state)
 
     @property
+    def deadbeat(self) -> bool:
+        """Whether the graph has no cycle, so that every run ends at zero and any rate holds."""
+        return self.rate >= -cycles.NO_CYCLE
+
+    @property
     def claimable(self) -> Fraction:
         """The rate that a certificate can state."""
         return Fraction(text_below(Fraction(self.rate - 2 * _MARGIN)))

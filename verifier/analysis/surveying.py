@@ -64,4 +64,6 @@ def survey_growth(partition: Partition, most_nodes: int) -> Survey | None:
     graph = partition.explore(most_nodes)
     if graph is None:
         return None
-    return Survey(partition, graph, graph.cost, cycles.greatest_means(graph.first_edge, graph.target, graph.cost))
+    return Survey(
+        partition, graph, graph.cost, cycles.greatest_means(graph.first_edge, graph.target, graph.cost)
+    )

@@ -14,7 +14,9 @@ from verifier.geometry.frame import Frame
 from verifier.observers import triangles
 
 
-def track(frame: Frame, controller: Controller, resolution: triangles.Resolution, *, most_nodes: int) -> Decay | None:
+def track(
+    frame: Frame, controller: Controller, resolution: triangles.Resolution, *, most_nodes: int
+) -> Decay | None:
     """Run the observer beside the controller. None if it meets a missing row, or has too many nodes."""
     grid = triangles.lay_grid(frame, resolution)
     nodes = [(controller.initial, 0, grid.cells, 0)]
@@ -42,6 +44,8 @@ def track(frame: Frame, controller: Controller, resolution: triangles.Resolution
     linear = np.array([triangles.gauge(grid, *node[1:]) for node in nodes])
     sources, targets, readings, modes = np.array(edges, dtype=np.int64).reshape(-1, 4).T.copy()
     low, high = grid.cuts[firsts], grid.cuts[firsts + counts]
-    graph = Nodes(1, states, low, high, linear, sources, targets, readings, modes, np.array(costs, dtype=float))
+    graph = Nodes(
+        1, states, low, high, linear, sources, targets, readings, modes, np.array(costs, dtype=float)
+    )
     means = cycles.greatest_means(graph.first_edge(), graph.target, graph.cost)
     return Decay(frame, controller, graph, -float(means.mean[0]))

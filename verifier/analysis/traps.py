@@ -75,7 +75,9 @@ def _refinements(partition: Partition | None, most_nodes: int) -> Iterator[tuple
         partition = partition.split(np.concatenate([critical, graph.cell[graph.source[lead]], starts]))
 
 
-def _ceiling(survey: Survey, seed: int, controller: Controller | None, parameters: Mapping[str, str]) -> Ceiling:
+def _ceiling(
+    survey: Survey, seed: int, controller: Controller | None, parameters: Mapping[str, str]
+) -> Ceiling:
     graph, frame = survey.graph, survey.partition.frame
     trapped = cycles.reachable(graph.first_edge, graph.target, seed)
     rate = float(survey.means.mean[seed])
@@ -85,4 +87,6 @@ def _ceiling(survey: Survey, seed: int, controller: Controller | None, parameter
     start = np.linalg.solve(np.array(frame.coordinates, dtype=float), [z.real, z.imag])
     lead, cycle = (runner.moves_along(graph, edges) for edges in survey.path_from(seed))
     start = np.where(abs(start) > 1e-15 * abs(start).max(), start / abs(start).max(), 0)
-    return replace(ceiling, account=accounts.of_trap(frame.problem, controller, start.tolist(), lead, cycle, rate))
+    return replace(
+        ceiling, account=accounts.of_trap(frame.problem, controller, start.tolist(), lead, cycle, rate)
+    )

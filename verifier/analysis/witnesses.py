@@ -73,7 +73,9 @@ def area_ceiling(runner: Runner, controller: Controller, survey: Survey) -> Ceil
     areas = [abs(np.linalg.det(action.matrix)) for action in actions if action.matrix is not None]
     if found is None or min(areas) < 1e-6:
         return None
-    rate = -sum(math.log(area) / 2 + action.scale for area, action in zip(areas, actions, strict=True)) / period
+    rate = (
+        -sum(math.log(area) / 2 + action.scale for area, action in zip(areas, actions, strict=True)) / period
+    )
     start, lead = found[0]
     x1, x2 = _point(runner.frame, start)
     bits = _bits_lost(lead)
@@ -99,16 +101,27 @@ def runs_to_missing_rows(
         path = survey.path_to(node)
         first = graph.source[path[0]] if path else node
         moves = runner.moves_along(graph, path)
-        backwards = runner.lead_to(graph, [(state, runner.direction((graph.low[node] + graph.high[node]) // 2))])
+        backwards = runner.lead_to(
+            graph, [(state, runner.direction((graph.low[node] + graph.high[node]) // 2))]
+        )
         forwards = [
-            Run(runner.direction(cut), moves) for cut in ((graph.low[first] + graph.high[first]) // 2, graph.low[first])
+            Run(runner.direction(cut), moves)
+            for cut in ((graph.low[first] + graph.high[first]) // 2, graph.low[first])
         ]
         for start, lead in itertools.chain(backwards[:1] if backwards else (), forwards):
             followed = runner.follow(start, lead, clearance=0)
             if followed is not None and runner.reads(followed[0][-1], reading, clearance=0):
                 point = _simplest(_point(frame, start))
-                section = {"bits": 2 * _bits_lost(lead) + 64, "start": _point_text(point), "lead": _moves_text(lead)}
-                yield [state, reading], section, accounts.of_missing_row(frame.problem, controller, point, lead, state, reading)
+                section = {
+                    "bits": 2 * _bits_lost(lead) + 64,
+                    "start": _point_text(point),
+                    "lead": _moves_text(lead),
+                }
+                yield (
+                    [state, reading],
+                    section,
+                    accounts.of_missing_row(frame.problem, controller, point, lead, state, reading),
+                )
 
 
 def _is_blind(controller: Controller, state: int, modes: Sequence[int]) -> bool:
@@ -134,7 +147,9 @@ def _bits_lost(moves: Sequence[Move]) -> int:
     return 80 + math.ceil(sum(loss(move.action) for move in moves))
 
 
-def _bracket(problem: Problem, guess: Point, lead: Sequence[Move], cycle: Sequence[Move], bits: int) -> tuple[Point, Point]:
+def _bracket(
+    problem: Problem, guess: Point, lead: Sequence[Move], cycle: Sequence[Move], bits: int
+) -> tuple[Point, Point]:
     """A segment of width about 2^-bits round the initial state that the lead takes exactly onto the orbit."""
 
     @functools.cache

@@ -105,7 +105,9 @@ class Circle:
             yield from self.pieces(low, middle)
             yield from self.pieces(middle, high)
 
-    def locate(self, u: Vector, *, exact: bool = True, is_on: Callable[[int], bool] | None = None) -> Location | None:
+    def locate(
+        self, u: Vector, *, exact: bool = True, is_on: Callable[[int], bool] | None = None
+    ) -> Location | None:
         """Where u lies, or None if that is unknown. `is_on(ray)` is a quick proof that u is along that ray."""
 
         def side(ray: int) -> int | None:
@@ -145,7 +147,11 @@ class Circle:
         spans = [[(0, 2 * self.size)]]
         for sensor in sensors:
             halves = [self._half_plane(each, tolerance) for each in (scaled(sensor, MINUS_ONE), sensor)]
-            spans = [[part for span in known for part in clipped(half, *span)] for known in spans for half in halves]
+            spans = [
+                [part for span in known for part in clipped(half, *span)]
+                for known in spans
+                for half in halves
+            ]
         return spans
 
     def _half_plane(self, normal: Vector, tolerance: Term) -> list[Span]:
@@ -161,7 +167,9 @@ class Circle:
 def laid_out(arcs: Iterable[Arc], size: int) -> list[Span]:
     """The union of some arcs, as the longest spans, in order, over at least two laps."""
     spans: list[Span] = []
-    for low, high in sorted([(first + lap, first + lap + count) for first, count in arcs for lap in (-size, 0, size)]):
+    for low, high in sorted(
+        [(first + lap, first + lap + count) for first, count in arcs for lap in (-size, 0, size)]
+    ):
         if spans and low <= spans[-1][1]:
             low, before = spans.pop()
             high = max(high, before)

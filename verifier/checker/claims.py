@@ -40,7 +40,9 @@ def smtlib(document: object, *, seconds: float = SECONDS) -> str:
         if verdict.sides is None:
             ledger.note("false")
         queries.append(f"; {verdict.statement!a}\n{ledger.flushed()}")
-    return "; Each query denies some obligations of the certificate, so each must be unsat.\n" + "".join(queries)
+    return "; Each query denies some obligations of the certificate, so each must be unsat.\n" + "".join(
+        queries
+    )
 
 
 def _judge(document: object, problem: object, seconds: float, ledger: Ledger) -> Verdict:
@@ -89,7 +91,9 @@ def _prove(value: object, problem: object, ledger: Ledger) -> str:
 
 def _claim(document: dict[str, Any]) -> dict[str, Any]:
     """The obligation `claim`: it has one of the four forms, and just the sections which that form needs."""
-    claim = record(document["claim"], "verdict", optional=("rate", "overshoot", "asked", "missing_row", *_CEILING))
+    claim = record(
+        document["claim"], "verdict", optional=("rate", "overshoot", "asked", "missing_row", *_CEILING)
+    )
     if claim["verdict"] == "proved":
         has_ceiling = "rate_ceiling" in claim
         record(claim, "verdict", "rate", "overshoot", *_CEILING * has_ceiling)
@@ -102,13 +106,25 @@ def _claim(document: dict[str, Any]) -> dict[str, Any]:
     else:
         record(claim, "verdict", "asked", *_CEILING)
         asked, ceiling = rational(claim["asked"]), rational(claim["rate_ceiling"])
-        require(ceiling < asked if asked > 0 else asked == 0 >= ceiling, "the ceiling does not refute what was asked")
+        require(
+            ceiling < asked if asked > 0 else asked == 0 >= ceiling,
+            "the ceiling does not refute what was asked",
+        )
         sections = ["ceiling"]
     require(claim["verdict"] in ("proved", "refuted"), 'the verdict must be "proved" or "refuted"')
-    require(claim.get("ceiling_of", "plant") in ("plant", "controller"), "a ceiling is the plant's or the controller's")
-    require([key for key in _SECTIONS if key in document] == sections, f"it needs just the sections {', '.join(sections)}")
+    require(
+        claim.get("ceiling_of", "plant") in ("plant", "controller"),
+        "a ceiling is the plant's or the controller's",
+    )
+    require(
+        [key for key in _SECTIONS if key in document] == sections,
+        f"it needs just the sections {', '.join(sections)}",
+    )
     is_about_all = "asked" in claim and claim["ceiling_of"] == "plant"
-    require((document["controller"] is None) == is_about_all, "the controller is null just when the claim is about all")
+    require(
+        (document["controller"] is None) == is_about_all,
+        "the controller is null just when the claim is about all",
+    )
     return claim
 
 
@@ -117,9 +133,14 @@ def _given_plant(problem: object, ledger: Ledger) -> Plant:
     return Plant(problem, Ledger())
 
 
-def _ceiling(section: Any, claim: dict[str, Any], plant: Plant, controller: Controller | None, ledger: Ledger) -> None:
+def _ceiling(
+    section: Any, claim: dict[str, Any], plant: Plant, controller: Controller | None, ledger: Ledger
+) -> None:
     ledger.begin("format", "ceiling")
-    ceiling, kind = rational(claim["rate_ceiling"]), section.get("kind") if isinstance(section, dict) else None
+    ceiling, kind = (
+        rational(claim["rate_ceiling"]),
+        section.get("kind") if isinstance(section, dict) else None,
+    )
     require(kind in ("nodes", "orbit", "area"), 'its kind must be "nodes", "orbit" or "area"')
     if controller is None or claim["ceiling_of"] == "plant":
         ledger.begin("claim", "ceiling", count=0)
@@ -143,14 +164,26 @@ def _statement(claim: dict[str, Any], plant: Plant) -> str:
     where = "on some such plant" if is_family else "on this plant"
     if "rate_ceiling" in claim:
         is_about_all = claim["ceiling_of"] == "plant"
-        subject = "no controller, even one that sees the whole state, has" if is_about_all else "the controller does not have"
-        sentences.append(f"Proved: {where}, {subject} a rate above {_rounded(claim['rate_ceiling'], ROUND_CEILING)}.")
+        subject = (
+            "no controller, even one that sees the whole state, has"
+            if is_about_all
+            else "the controller does not have"
+        )
+        sentences.append(
+            f"Proved: {where}, {subject} a rate above {_rounded(claim['rate_ceiling'], ROUND_CEILING)}."
+        )
     if "asked" in claim:
-        asked = f"A rate of {_rounded(claim['asked'], ROUND_CEILING)}" if rational(claim["asked"]) else "Any positive rate"
+        asked = (
+            f"A rate of {_rounded(claim['asked'], ROUND_CEILING)}"
+            if rational(claim["asked"])
+            else "Any positive rate"
+        )
         sentences.append(f"{asked} is thereby refuted.")
     if "missing_row" in claim:
         state, reading = claim["missing_row"]
-        sentences.append(f"Proved: {where}, a run brings the reading {reading} in state {state}, where the controller has no row.")
+        sentences.append(
+            f"Proved: {where}, a run brings the reading {reading} in state {state}, where the controller has no row."
+        )
     return " ".join(sentences)
 
 
@@ -169,7 +202,11 @@ def _description(plant: Plant) -> str:
         parts.append(f"either reading within the tolerance {text['sensor_tolerance']} of a sensor's line")
     for name, value in text["parameters"].items():
         is_ranged = name in plant.ranges
-        parts.append(f"{name} anywhere in [{', '.join(value)}], anew at every step" if is_ranged else f"{name} = {value}")
+        parts.append(
+            f"{name} anywhere in [{', '.join(value)}], anew at every step"
+            if is_ranged
+            else f"{name} = {value}"
+        )
     return "; ".join(parts)
 
 

@@ -21,7 +21,9 @@ def read(content: bytes) -> dict[str, Any]:
     if len(content) > FILE_BYTES:
         raise Malformed(f"it is past the limit of {FILE_BYTES:,} bytes")
     try:
-        document = json.loads(content, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact)
+        document = json.loads(
+            content, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact
+        )
     except RecursionError:
         raise Malformed("its brackets are nested too deeply") from None
     except ValueError as error:

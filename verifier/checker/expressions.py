@@ -97,7 +97,9 @@ class _Parser:
 
 
 def _call(function: str, arguments: list[Term]) -> Term:
-    require((len(arguments) > 1) == (function in ("min", "max")), f"{function} has the wrong number of arguments")
+    require(
+        (len(arguments) > 1) == (function in ("min", "max")), f"{function} has the wrong number of arguments"
+    )
     if function == "min":
         return -_call("max", [-argument for argument in arguments])
     if function == "max":

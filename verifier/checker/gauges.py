@@ -79,7 +79,9 @@ class Comparisons:
             self.ledger.at_least([(gauge.weight, a)], [], "w > 0, or a > 0,", strictly=True)
             self.ledger.at_least([(a, c)], [(b, b)], "ac > b^2", strictly=True)
 
-    def dominates(self, large: Gauge, by: Family, small: Gauge, after: Family, cone: tuple[int, int], words: str) -> None:
+    def dominates(
+        self, large: Gauge, by: Family, small: Gauge, after: Family, cone: tuple[int, int], words: str
+    ) -> None:
         """Demand large(A z) >= small(B z) for z in a cone under pi, A in `by` and B in `after`."""
         if large.normal is None:
             return self._dominates_in_square(large, by, small, after, cone, words)
@@ -93,11 +95,15 @@ class Comparisons:
                 self.ledger.at_least(value, spread, words)
             least = dot(*value) - dot(*spread) if spread else dot(*value)
             for vertex in range(len(after.vertices)):
-                square = zip(self._square(small, after, vertex, vertex), self.circle.monomials(ray, ray), strict=True)
+                square = zip(
+                    self._square(small, after, vertex, vertex), self.circle.monomials(ray, ray), strict=True
+                )
                 self.ledger.at_least([(least, least)], list(square), f"{words}, squared,")
         return None
 
-    def _dominates_in_square(self, large: Gauge, by: Family, small: Gauge, after: Family, cone: tuple[int, int], words: str) -> None:
+    def _dominates_in_square(
+        self, large: Gauge, by: Family, small: Gauge, after: Family, cone: tuple[int, int], words: str
+    ) -> None:
         """The square of large(A z) is a mean of its form on pairs of vertices; that of small(B z) is convex."""
         first, last = cone
         monomials = [self.circle.monomials(*rays) for rays in ((first, first), (last, last), cone)]
@@ -106,7 +112,10 @@ class Comparisons:
                 seconds_left()
                 ours, theirs = self._square(large, by, *pair), self._square(small, after, vertex, vertex)
                 kept = self._unequal(ours, theirs)
-                sides = [([(ours[k], each[k]) for k in kept], [(theirs[k], each[k]) for k in kept]) for each in monomials]
+                sides = [
+                    ([(ours[k], each[k]) for k in kept], [(theirs[k], each[k]) for k in kept])
+                    for each in monomials
+                ]
                 copositive(self.ledger, sides, f"{words}, squared,")
 
     @staticmethod

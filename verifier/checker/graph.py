@@ -32,7 +32,16 @@ class Node(NamedTuple):
 class Graph:
     """What both proofs share. `factor` is exp(-rate) or exp(-ceiling)."""
 
-    def __init__(self, section: Any, plant: Plant, table: list[Any], rate: Fraction, ledger: Ledger, *, is_ceiling: bool) -> None:
+    def __init__(
+        self,
+        section: Any,
+        plant: Plant,
+        table: list[Any],
+        rate: Fraction,
+        ledger: Ledger,
+        *,
+        is_ceiling: bool,
+    ) -> None:
         ledger.begin("format", "ceiling" if is_ceiling else "decay")
         record(section, *_KEYS, *(("kind", "parameters") if is_ceiling else ()))
         patches = items(section["patches"], len(plant.modes))
@@ -41,7 +50,10 @@ class Graph:
         self.circle = Circle(section, plant, ledger)
         self.comparisons = Comparisons(self.circle)
         self._gauges: dict[tuple[Any, ...], Gauge] = {}
-        self.nodes = [self._read_node(*each, len(section["nodes"]), plant) for each in enumerate(items(section["nodes"]))]
+        self.nodes = [
+            self._read_node(*each, len(section["nodes"]), plant)
+            for each in enumerate(items(section["nodes"]))
+        ]
         ledger.begin("format", "initial")
         self.initial = [index(each, len(self.nodes)) for each in items(section["initial"])]
 
@@ -70,7 +82,9 @@ class Graph:
             steps[key] = [index(each, total) for each in items(step[2])]
         size, gauge = self.circle.size, Gauge.read(numbers)
         gauge = self._gauges.setdefault(tuple(numbers), gauge)
-        return Node(index(state, len(self.table)), index(first, size), index(slots, size + 1, start=1), gauge, steps)
+        return Node(
+            index(state, len(self.table)), index(first, size), index(slots, size + 1, start=1), gauge, steps
+        )
 
     def rows(self) -> Iterator[tuple[int, int, list[Span], list[list[int]]]]:
         """Each node with each reading possible on it, the part where it is, and the controller's choices."""
@@ -99,7 +113,12 @@ class Graph:
             self.ledger.begin("persistence", _STEP, *place)
             raise Invalid("the run may end at 0")
         for successor in successors:
-            self.ledger.begin("persistence" if self.is_ceiling else "contraction", _STEP + ", next node {}", *place, successor)
+            self.ledger.begin(
+                "persistence" if self.is_ceiling else "contraction",
+                _STEP + ", next node {}",
+                *place,
+                successor,
+            )
             for family, low, high in pieces:
                 self._compare_gauges(node.gauge, self.nodes[successor].gauge, family, (low // 2, high // 2))
 
@@ -137,7 +156,9 @@ def image(pieces: list[tuple[Family, int, int]], target: list[Span], circle: Cir
                     )
 
 
-def decay(section: Any, plant: Plant, controller: Controller, rate: Fraction, overshoot: Fraction, ledger: Ledger) -> Graph:
+def decay(
+    section: Any, plant: Plant, controller: Controller, rate: Fraction, overshoot: Fraction, ledger: Ledger
+) -> Graph:
     """Prove |x(t)| <= overshoot exp(-rate t) |x(0)|."""
     graph = Graph(section, plant, controller.table, rate, ledger, is_ceiling=False)
     ledger.begin("start", "the initial nodes")
@@ -157,14 +178,18 @@ def decay(section: Any, plant: Plant, controller: Controller, rate: Fraction, ov
     return graph
 
 
-def ceiling(section: Any, plant: Plant, controller: Controller | None, rate: Fraction, ledger: Ledger) -> None:
+def ceiling(
+    section: Any, plant: Plant, controller: Controller | None, rate: Fraction, ledger: Ledger
+) -> None:
     """Prove that some run decays no faster than `rate`: for the controller, or else whatever modes are chosen."""
     table = controller.table if controller else [[[[mode, 0] for mode in range(len(plant.modes))]]]
     graph = Graph(section, plant, table, rate, ledger, is_ceiling=True)
     ledger.begin("seed", "the initial nodes")
     _seed(graph, controller.initial if controller else 0)
     for number, reading, part, row in graph.rows():
-        choices = [choice for choice in row if graph.successors(number, reading, choice)][:1] if controller else row
+        choices = (
+            [choice for choice in row if graph.successors(number, reading, choice)][:1] if controller else row
+        )
         require(choices, "no choice of the row has a step to a node in its next state")
         for choice in choices:
             graph.follow(number, reading, part, choice)

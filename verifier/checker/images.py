@@ -34,11 +34,17 @@ class Family:
     @cached_property
     def vertices(self) -> list[Matrix]:
         corners = product((MINUS_ONE, ONE), repeat=len(self.generators))
-        return [plane.combination((ONE, self.centre), *zip(xi, self.generators, strict=True)) for xi in corners]
+        return [
+            plane.combination((ONE, self.centre), *zip(xi, self.generators, strict=True)) for xi in corners
+        ]
 
     def _of_ray(self, ray: int) -> list[Vector]:
         u = self.circle.ray(ray)
-        return [u] if self.centre is plane.IDENTITY else [times(each, u) for each in (self.centre, *self.generators)]
+        return (
+            [u]
+            if self.centre is plane.IDENTITY
+            else [times(each, u) for each in (self.centre, *self.generators)]
+        )
 
     def along(self, normal: Vector, ray: int) -> tuple[list[Pair], list[Pair]]:
         """normal . A r for the centre A, and the most by which another A of the family changes it."""
@@ -60,7 +66,9 @@ class Family:
             return []
         if (bounds := self._outer_cone(edges)) and circle.ledger.compare(*cross(*bounds)) == 1:
             normals = plane.quarter_turn(bounds[0]), plane.scaled(plane.quarter_turn(bounds[1]), MINUS_ONE)
-            if all(circle.ledger.compare(*self.along(normal, ray)) == 1 for normal in normals for ray in edges):
+            if all(
+                circle.ledger.compare(*self.along(normal, ray)) == 1 for normal in normals for ray in edges
+            ):
                 return [circle.between(circle.locate(bounds[0]), circle.locate(bounds[1]))]
         if edges[1] - edges[0] <= 1:
             return [circle.whole]
@@ -116,7 +124,9 @@ class ExactMatrix(Family):
 
     def _locate_image(self, ray: int, exact: bool) -> Location | None:
         def is_on(target: int) -> bool:
-            (anchor, turn), (other, other_turn) = (self.circle.turns[each % len(self.circle.turns)] for each in (ray, target))
+            (anchor, turn), (other, other_turn) = (
+                self.circle.turns[each % len(self.circle.turns)] for each in (ray, target)
+            )
             return self._spin != 0 and self._is_tie(anchor, other, (other_turn - self._spin * turn) % 1)
 
         return self.circle.locate(self.of_ray(ray)[0], exact=exact, is_on=is_on)
@@ -139,7 +149,9 @@ class Action:
 
     def __init__(self, circle: Circle, starts: list[int], families: Sequence[Family]) -> None:
         self.circle, self.families = circle, families
-        self._cuts = [2 * start + lap * circle.size for lap in (0, 1) for start in starts] if starts[1:] else []
+        self._cuts = (
+            [2 * start + lap * circle.size for lap in (0, 1) for start in starts] if starts[1:] else []
+        )
 
     def pieces(self, spans: list[Span]) -> Iterator[tuple[Family, int, int]]:
         """Cut some spans into pieces under pi, on each of which one family holds."""

@@ -54,7 +54,9 @@ class Ledger:
                 if sign is not None:
                     larger, smaller = (first, second) if sign >= 0 else (second, first)
                     error = numeral(a_error + b_error)
-                    self.note(f"({'>' if sign else '='} (+ 0 0{_text(larger)}) (+ 0 {error}{_text(smaller)}))")
+                    self.note(
+                        f"({'>' if sign else '='} (+ 0 0{_text(larger)}) (+ 0 {error}{_text(smaller)}))"
+                    )
                     return sign
             if bits == self.bits:
                 difference = dot(*left) - dot(*right)

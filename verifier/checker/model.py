@@ -105,17 +105,31 @@ class Model:
         require(self.count[:1] == [cells], "it is not the whole circle")
         hulls = [self._hulls(images) for images in self.images]
         for reading, spans in enumerate(self.graph.readings):
-            possible = laid_out([(cell, 1) for cell, slots in enumerate(self.slots) if clipped(spans, *slots)], cells)
-            parts = [clipped(possible, first, first + count) for first, count in zip(self.first, self.count, strict=True)]
+            possible = laid_out(
+                [(cell, 1) for cell, slots in enumerate(self.slots) if clipped(spans, *slots)], cells
+            )
+            parts = [
+                clipped(possible, first, first + count)
+                for first, count in zip(self.first, self.count, strict=True)
+            ]
             for mode, hull in enumerate(hulls):
                 targets = self.f[mode][reading]
-                self.ledger.begin("transition", "mode {}, reading {}", mode, reading, count=len(targets) - targets.count(-1))
-                for q, (part, target, listed) in enumerate(zip(parts, targets, self.f[0][reading], strict=True)):
+                self.ledger.begin(
+                    "transition", "mode {}, reading {}", mode, reading, count=len(targets) - targets.count(-1)
+                )
+                for q, (part, target, listed) in enumerate(
+                    zip(parts, targets, self.f[0][reading], strict=True)
+                ):
                     if (target < 0 and part) or (target < 0) != (listed < 0):
                         raise Invalid(f"model state {q} has a next state for some modes only, or lacks one")
                     for span in part:
-                        if not (self._fits(hull(span), target) or all(self._fits(hull((c, c + 1)), target) for c in range(*span))):
-                            raise Invalid(f"the arc of model state {target} does not hold the image of state {q}")
+                        if not (
+                            self._fits(hull(span), target)
+                            or all(self._fits(hull((c, c + 1)), target) for c in range(*span))
+                        ):
+                            raise Invalid(
+                                f"the arc of model state {target} does not hold the image of state {q}"
+                            )
 
     def _hulls(self, images: list[list[int]]) -> Callable[[Span], Span]:
         """The hull of the images over a span of cells, with each image laid out next to the one before."""
@@ -128,7 +142,9 @@ class Model:
 
     def _fits(self, span: Span, q: int) -> bool:
         cells = len(self.cells)
-        return bool((span[0] - self.first[q]) % cells + span[1] - span[0] <= self.count[q] or self.count[q] == cells)
+        return bool(
+            (span[0] - self.first[q]) % cells + span[1] - span[0] <= self.count[q] or self.count[q] == cells
+        )
 
     def prediction(self) -> None:
         self.ledger.begin("prediction", "model.g", count=len(self.g))
@@ -147,7 +163,12 @@ class Model:
         v, top, bottom = self.v, self.gamma.numerator, self.gamma.denominator
         doubt = [bottom * (len(targets) - targets.count(-1) > 1) for targets in zip(*self.f[0], strict=True)]
         tables = (targets for rows in self.f for targets in rows)
-        cases = (((top, v[to] - v[q], doubt[q]), q) for targets in tables for q, to in enumerate(targets) if to >= 0)
+        cases = (
+            ((top, v[to] - v[q], doubt[q]), q)
+            for targets in tables
+            for q, to in enumerate(targets)
+            if to >= 0
+        )
         self._demand("storage", "gamma >= V(f) - V(q) + d(q)", cases, Fraction(1, bottom))
 
     def cost_to_go(self, rate: Fraction) -> None:
@@ -163,9 +184,13 @@ class Model:
             for reading, targets in enumerate(self.f[mode])
             if (to := targets[q]) >= 0
         )
-        self._demand("cost-to-go", "J(q) - J(f) >= h + rate + tau (gamma - w)", cases, Fraction(1, self.denominator))
+        self._demand(
+            "cost-to-go", "J(q) - J(f) >= h + rate + tau (gamma - w)", cases, Fraction(1, self.denominator)
+        )
 
-    def _demand(self, obligation: str, words: str, cases: Iterable[tuple[tuple[int, ...], int]], unit: Fraction) -> None:
+    def _demand(
+        self, obligation: str, words: str, cases: Iterable[tuple[tuple[int, ...], int]], unit: Fraction
+    ) -> None:
         """In each case, at a model state q, the first integer is at least the sum of the others."""
         self.ledger.begin(obligation, "model", count=0)
         listed = list(cases)
@@ -184,4 +209,6 @@ class Model:
             mode = self.mode_of[q]
             for row, targets in zip(self.controller.table[state], self.f[mode], strict=True):
                 choices = [(applied, self.observer[following]) for applied, following in row]
-                require(targets[q] < 0 or choices == [(mode, targets[q])], "a row is not what the law and f give")
+                require(
+                    targets[q] < 0 or choices == [(mode, targets[q])], "a row is not what the law and f give"
+                )

@@ -39,7 +39,10 @@ class Patch(NamedTuple):
 
     def generators(self) -> list[Matrix]:
         e = self.slack
-        return [*self.slopes.values(), *([((e, ZERO), (ZERO, e)), ((ZERO, -e), (e, ZERO))] if e is not ZERO else [])]
+        return [
+            *self.slopes.values(),
+            *([((e, ZERO), (ZERO, e)), ((ZERO, -e), (e, ZERO))] if e is not ZERO else []),
+        ]
 
 
 def read_action(number: int, value: Any, mode: Mode, ranges: Mapping[str, Vector], circle: Circle) -> Action:
@@ -64,9 +67,17 @@ def read_action(number: int, value: Any, mode: Mode, ranges: Mapping[str, Vector
 
 def _read_patch(value: Any, ranges: Mapping[str, Vector], rays: int) -> Patch:
     record(value, "from", "matrix", "slopes", "slack")
-    slopes = {name: plane.read_matrix(each) for name, each in record(value["slopes"], optional=tuple(ranges)).items()}
+    slopes = {
+        name: plane.read_matrix(each)
+        for name, each in record(value["slopes"], optional=tuple(ranges)).items()
+    }
     require(rational(value["slack"]) >= 0, "the slack is negative")
-    return Patch(index(value["from"], rays), plane.read_matrix(value["matrix"]), slopes, constant(rational(value["slack"])))
+    return Patch(
+        index(value["from"], rays),
+        plane.read_matrix(value["matrix"]),
+        slopes,
+        constant(rational(value["slack"])),
+    )
 
 
 def _outside(ray: Vector, side: int) -> Vector:
@@ -99,7 +110,9 @@ class _Prover:
     def _margins(self, patch: Patch) -> list[Term]:
         """Four formulas in z that must not be negative. Parts that cancel are subtracted early, to keep models tight."""
         forward, backward = self.circle.forward, self.circle.backward
-        linear = plane.combination((ONE, patch.centre), *((self.xi[name], each) for name, each in patch.slopes.items()))
+        linear = plane.combination(
+            (ONE, patch.centre), *((self.xi[name], each) for name, each in patch.slopes.items())
+        )
         if self.mode.kind == "map":
             first, second = substitute(self.mode.entries, dict(zip(STATE, times(backward, _Z), strict=True)))
             image, fitted = times(forward, (first, second)), times(linear, _Z)
@@ -115,15 +128,24 @@ class _Prover:
     def patch(self, patch: Patch, ends: tuple[Vector, Vector]) -> None:
         self.ledger.at_least(*plane.cross(*ends), "0 < width of a piece < pi", strictly=True)
         along = Term("variable", name="along z")
-        z = {symbol.name: dot((a + b, HALF), ((b - a) * HALF, along)) for symbol, a, b in zip(_Z, *ends, strict=True)}
+        z = {
+            symbol.name: dot((a + b, HALF), ((b - a) * HALF, along))
+            for symbol, a, b in zip(_Z, *ends, strict=True)
+        }
         formulas = substitute(self._margins(patch), z)
 
         def margins(box: Box) -> list[Model]:
-            return taylor.evaluate(formulas, {**self.values(box[:-1]), along.name: Model.variable(len(box) - 1, box)})
+            return taylor.evaluate(
+                formulas, {**self.values(box[:-1]), along.name: Model.variable(len(box) - 1, box)}
+            )
 
         taylor.everywhere(margins, len(self.names) + 1, self.ledger, "|alpha|, |beta| <= slack")
         if self.is_worth_asking:
-            values = {name: dot((low + high, HALF), ((high - low) * HALF, self.xi[name])) for name in self.names for low, high in [self.ranges[name]]}
+            values = {
+                name: dot((low + high, HALF), ((high - low) * HALF, self.xi[name]))
+                for name in self.names
+                for low, high in [self.ranges[name]]
+            }
             query = _query(substitute(formulas, values))
             self.is_worth_asking = bool(query) and self.ledger.is_unsat(query, effort=EFFORT)
             self.ledger.counts["patch-by-z3"] += self.is_worth_asking
@@ -153,15 +175,25 @@ def _query(formulas: list[Term]) -> str:
     def rule(term: Term, u: str = "", *others: str) -> str:
         exponent = term.operands[1].rational if term.operator == "power" else Fraction(1, 2)
         if term.name:
-            return symbols.get(term.name) or symbols.setdefault(term.name, unknown(lambda v: f"(<= (- 1) {v} 1)"))
+            return symbols.get(term.name) or symbols.setdefault(
+                term.name, unknown(lambda v: f"(<= (- 1) {v} 1)")
+            )
         if term.operator == "reciprocal":
             return unknown(lambda v: f"(= (* {v} {u}) 1)")
-        if term.operator in ("sqrt", "power") and exponent and max(abs(exponent.numerator), exponent.denominator) <= 12:
+        if (
+            term.operator in ("sqrt", "power")
+            and exponent
+            and max(abs(exponent.numerator), exponent.denominator) <= 12
+        ):
             p, q = exponent.numerator, exponent.denominator
-            return unknown(lambda v: f"(and (>= {v} 0) (= (* 1{f' {v}' * q}{f' {u}' * -p}) (* 1 1{f' {u}' * p})))")
+            return unknown(
+                lambda v: f"(and (>= {v} 0) (= (* 1{f' {v}' * q}{f' {u}' * -p}) (* 1 1{f' {u}' * p})))"
+            )
         if term.operator in ("dot", "square"):
             factors = [u, *(others or [u])]
-            body = f"(+ 0 {' '.join(f'(* {a} {b})' for a, b in zip(factors[::2], factors[1::2], strict=True))})"
+            body = (
+                f"(+ 0 {' '.join(f'(* {a} {b})' for a, b in zip(factors[::2], factors[1::2], strict=True))})"
+            )
         elif term.operator in ("abs", "max"):
             other = others[0] if others else f"(- {u})"
             body = f"(ite (>= {u} {other}) {u} {other})"
@@ -174,4 +206,6 @@ def _query(formulas: list[Term]) -> str:
         violated = " ".join(f"(< {name} 0)" for name in fold(formulas, closed, rule))
     except NotImplementedError:
         return ""
-    return "\n".join(["(set-logic QF_NRA)", *lines, f"(assert (or {violated}))", "(check-sat)", "(reset)", ""])
+    return "\n".join(
+        ["(set-logic QF_NRA)", *lines, f"(assert (or {violated}))", "(check-sat)", "(reset)", ""]
+    )

@@ -7,7 +7,19 @@ from typing import Any
 
 from verifier.checker.document import items, rational
 from verifier.checker.ledger import Side
-from verifier.checker.terms import BITS, HALF, ONE, PI, ZERO, Term, apply, constant, dot, known_sign, precisions
+from verifier.checker.terms import (
+    BITS,
+    HALF,
+    ONE,
+    PI,
+    ZERO,
+    Term,
+    apply,
+    constant,
+    dot,
+    known_sign,
+    precisions,
+)
 
 Vector = tuple[Term, Term]
 Matrix = tuple[Vector, Vector]
@@ -114,4 +126,6 @@ def beyond(x: int, y: int, side: int, *, margin: int) -> Vector:
     """A rational vector of length about 1, turned from (x, y) by about side / 2^margin."""
     x, y = (x << margin) - side * y, (y << margin) + side * x
     size = max(abs(x), abs(y)).bit_length()
-    return constant(Fraction((x << BITS) >> size, 1 << BITS)), constant(Fraction((y << BITS) >> size, 1 << BITS))
+    return constant(Fraction((x << BITS) >> size, 1 << BITS)), constant(
+        Fraction((y << BITS) >> size, 1 << BITS)
+    )

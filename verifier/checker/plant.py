@@ -53,7 +53,9 @@ class Plant:
 
     def __init__(self, value: Any, ledger: Ledger) -> None:
         ledger.begin("format", "problem")
-        self.text = record(value, "modes", "sensors", "parameters", optional=("sample_time", "sensor_tolerance"))
+        self.text = record(
+            value, "modes", "sensors", "parameters", optional=("sample_time", "sensor_tolerance")
+        )
         require(isinstance(value["parameters"], dict), "the parameters must be an object")
         require(items(value["modes"]) and items(value["sensors"]), "there must be a mode and a sensor")
         limit(len(value["modes"]), MODES, "modes")
@@ -123,13 +125,17 @@ class Plant:
     def _read_mode(self, number: int, value: Any) -> Mode:
         self._ledger.begin("problem", "mode {}", number)
         key = "map" if isinstance(value, dict) and "map" in value else "matrix"
-        require(isinstance(record(value, key, optional=("name",)).get("name", ""), str), "a name must be text")
+        require(
+            isinstance(record(value, key, optional=("name",)).get("name", ""), str), "a name must be text"
+        )
         if key == "matrix":
             entries = [parse(text, self._meaning) for row in items(value[key], 2) for text in items(row, 2)]
             taylor.defined(entries, self.ranges, self._ledger)
             kind: Any = "flow" if "sample_time" in self.text else "matrix"
             return Mode(kind, [entry * self.sample_time for entry in entries])
-        entries = [parse(text, lambda name: STATE.get(name) or self._meaning(name)) for text in items(value[key], 2)]
+        entries = [
+            parse(text, lambda name: STATE.get(name) or self._meaning(name)) for text in items(value[key], 2)
+        ]
         for row, entry in enumerate(entries):
             self._ledger.begin("homogeneity", "mode {}, entry {}", number, row)
             homogeneity(entry)
@@ -145,7 +151,10 @@ class Controller:
         self.table: list[list[list[list[int]]]] = items(value["table"])
         self.initial = index(value["initial"], len(self.table))
         if "names" in value:
-            require(all(isinstance(name, str) for name in items(value["names"], len(self.table))), "a name must be text")
+            require(
+                all(isinstance(name, str) for name in items(value["names"], len(self.table))),
+                "a name must be text",
+            )
         for state, rows in enumerate(self.table):
             ledger.begin("format", "controller state {}", state, count=0)
             for row in items(rows, 1 << len(plant.sensors)):
@@ -172,7 +181,9 @@ def same_problem(plant: Plant, other: Plant, ledger: Ledger) -> None:
     for order in permutations(other_names):
         seconds_left()
         if alike.issuperset(zip(names, order, strict=True)):
-            renaming = {theirs: Term("variable", name=ours) for ours, theirs in zip(names, order, strict=True)}
+            renaming = {
+                theirs: Term("variable", name=ours) for ours, theirs in zip(names, order, strict=True)
+            }
             pairs = enumerate(zip(plant.modes, other.modes, strict=True))
             differing = next((number for number, (a, b) in pairs if not _same_mode(a, b.at(renaming))), None)
             if differing is None:
@@ -182,7 +193,9 @@ def same_problem(plant: Plant, other: Plant, ledger: Ledger) -> None:
 
 
 def _ranged_in_use(plant: Plant) -> list[str]:
-    return sorted({name for mode in plant.modes for entry in mode.entries for name in entry.names} - set(STATE))
+    return sorted(
+        {name for mode in plant.modes for entry in mode.entries for name in entry.names} - set(STATE)
+    )
 
 
 def _same_mode(first: Mode, second: Mode) -> bool:
@@ -199,7 +212,12 @@ def _alike(first: Term, second: Term) -> bool:
     stack, seen = [(first, second)], set()
     while stack:
         u, v = pair = stack.pop()
-        if (u.operator, u.name, u.rational, len(u.operands)) != (v.operator, v.name, v.rational, len(v.operands)):
+        if (u.operator, u.name, u.rational, len(u.operands)) != (
+            v.operator,
+            v.name,
+            v.rational,
+            len(v.operands),
+        ):
             return False
         if pair not in seen:
             seen.add(pair)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,18 @@ from verifier.checker.ledger import Ledger
 from verifier.checker.plane import Vector, cross, inner, scaled, times
 from verifier.checker.plant import STATE, Controller, Mode, Plant
 from verifier.checker.taylor import Model
-from verifier.checker.terms import FINE_BITS, HALF, MINUS_ONE, ONE, ZERO, Term, apply, constant, dot, known_sign, substitute
+from verifier.checker.terms import (
+    FINE_BITS,
+    HALF,
+    MINUS_ONE,
+    ONE,
+    Term,
+    apply,
+    constant,
+    dot,
+    known_sign,
+    substitute,
+)
 from verifier.checker.verdict import Invalid, Undecided, limit, require, seconds_left
 
 PRECISION = 1 << 15
@@ -28,7 +39,14 @@ class Run:
     While every mode is a matrix the states form a segment. After a map they form a curve, which `curve` encloses.
     """
 
-    def __init__(self, section: dict[str, Any], ends: Sequence[Any], plant: Plant, controller: Controller, ledger: Ledger) -> None:
+    def __init__(
+        self,
+        section: dict[str, Any],
+        ends: Sequence[Any],
+        plant: Plant,
+        controller: Controller,
+        ledger: Ledger,
+    ) -> None:
         self.plant, self.controller, self.ledger = plant, controller, ledger
         limit(index(section["bits"], 1 << 62, start=1), PRECISION, "bits of precision")
         self.bits = ledger.bits = max(section["bits"] + _GUARD, FINE_BITS)
@@ -69,7 +87,10 @@ class Run:
             halves = [(normal, -1)]
             if known_sign(tolerance):
                 halves += [(plane.turned(normal, tolerance * constant(side)), side) for side in (-1, 1)]
-            require(any(self._lies_in(*half) for half in halves), f"sensor {number} is not shown to give the reading {reading}")
+            require(
+                any(self._lies_in(*half) for half in halves),
+                f"sensor {number} is not shown to give the reading {reading}",
+            )
 
     def _lies_in(self, normal: Vector, side: int) -> bool:
         """Whether all states lie in the open half-plane of `normal`, or on its edge to that side. That set is convex."""
@@ -81,7 +102,9 @@ class Run:
 
     def on_curve(self, formulas: Sequence[Term], **others: Model) -> list[Model]:
         try:
-            return taylor.evaluate(formulas, {**dict(zip(STATE, self.curve, strict=True)), **others}, self.bits)
+            return taylor.evaluate(
+                formulas, {**dict(zip(STATE, self.curve, strict=True)), **others}, self.bits
+            )
         except TooWide:
             raise Undecided("the mode is not shown to be defined on the whole segment") from None
 
@@ -90,7 +113,9 @@ class Run:
         formulas = times(mode.matrix, _X) if mode.matrix else mode.entries
         images = [substitute(formulas, dict(zip(STATE, x, strict=True))) for x in self.ends]
         x, y = (each.enclosure(self.bits) for each in images[0])
-        factor = plane.unit_scale(x.middle, y.middle, self.bits) if x and y and (x.sign() or y.sign()) else ONE
+        factor = (
+            plane.unit_scale(x.middle, y.middle, self.bits) if x and y and (x.sign() or y.sign()) else ONE
+        )
         self.ends, self.scale = [scaled((a, b), factor) for a, b in images], self.scale / factor
         if self.curve:
             self.curve = self.on_curve([formula * factor for formula in formulas])
@@ -109,7 +134,9 @@ def orbit(section: Any, plant: Plant, controller: Controller, ceiling: Fraction,
     require(section["cycle"] and run.state == state, "it is empty, or ends in another state than it began in")
     signs = {ledger.compare(*cross(p, r)), ledger.compare(*cross(q, s))}
     if 0 not in signs and signs != {-1, 1}:
-        raise (Undecided if None in signs else Invalid)("no state of the segment is shown to return to its own line")
+        raise (Undecided if None in signs else Invalid)(
+            "no state of the segment is shown to return to its own line"
+        )
 
     ledger.begin("orbit-growth", "the cycle")
     words = "p . r >= exp(-ceiling length) |p|^2"
@@ -158,7 +185,9 @@ def area(section: Any, plant: Plant, controller: Controller, ceiling: Fraction, 
     ledger.at_least([(total, ONE)], [(ONE, ONE)], "|det| exp(2 ceiling length) >= 1")
 
 
-def missing_row(section: Any, plant: Plant, controller: Controller, row: tuple[int, int], ledger: Ledger) -> None:
+def missing_row(
+    section: Any, plant: Plant, controller: Controller, row: tuple[int, int], ledger: Ledger
+) -> None:
     """Prove that a run meets a missing row."""
     record(section, "bits", "start", "lead")
     run = Run(section, [section["start"]], plant, controller, ledger)

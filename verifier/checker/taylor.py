@@ -58,7 +58,9 @@ class Model:
     def least_terms(self, sign: int = 1) -> list[int]:
         """The least value of each term of sign times the model. A square ranges over [0, 1]."""
         terms = self.polynomial.items()
-        return [-self.error] + [sign * c if not m else min(sign * c, 0) if m[0] in m[1:] else -abs(c) for m, c in terms]
+        return [-self.error] + [
+            sign * c if not m else min(sign * c, 0) if m[0] in m[1:] else -abs(c) for m, c in terms
+        ]
 
     def __add__(self, other: Model) -> Model:
         total = dict(self.polynomial)
@@ -97,13 +99,20 @@ class Model:
         """max(u, v) = u + max(0, v - u), where u is the one that seems larger."""
         gap = (other - self).range
         larger, excess = (other, -gap.low) if gap.middle > 0 else (self, gap.high)
-        return (larger + Model.of(Interval.between(0, max(excess, 0), self.bits))).within(self.range.max(other.range))
+        return (larger + Model.of(Interval.between(0, max(excess, 0), self.bits))).within(
+            self.range.max(other.range)
+        )
 
-    def smooth(self, function: Callable[[Interval], Interval], derivatives: Callable[[Interval], Sequence[Interval]]) -> Model:
+    def smooth(
+        self, function: Callable[[Interval], Interval], derivatives: Callable[[Interval], Sequence[Interval]]
+    ) -> Model:
         """f(c + h) = f(c) + f'(c) h + f''(u) h^2 / 2 for some u in the range, whose middle is c."""
         known, centre = function(self.range), Interval(self.range.middle, 0, self.bits)
         try:
-            slope, bend = derivatives(centre)[0], derivatives(self.range)[1] * Interval.of(Fraction(1, 2), self.bits)
+            slope, bend = (
+                derivatives(centre)[0],
+                derivatives(self.range)[1] * Interval.of(Fraction(1, 2), self.bits),
+            )
         except TooWide:
             return Model.of(known)
         h = self - Model.of(centre)
@@ -158,7 +167,9 @@ def exponential(entries: list[Model]) -> list[Model]:
     """exp(A) = exp(A / 2^k)^(2^k). With |A| / 2^k <= 2^-8 the series' tail after n terms is under 2^(1 - 8n) / n!."""
 
     def product(first: list[Model], second: list[Model]) -> list[Model]:
-        return sums_of_products([second[::2], second[1::2]], first[:2]) + sums_of_products([second[::2], second[1::2]], first[2:])
+        return sums_of_products([second[::2], second[1::2]], first[:2]) + sums_of_products(
+            [second[::2], second[1::2]], first[2:]
+        )
 
     def number(value: Fraction | int) -> Model:
         return Model.of(Interval.of(value, BITS))
@@ -184,7 +195,9 @@ def parameters(names: Sequence[str], ranges: Mapping[str, Vector], box: Box) -> 
         low, high = map(Model.closed, ranges[name])
         share = (Model.variable(number, box) + Model.closed(ONE)) * Model.closed(HALF)
         value = low + (high - low) * share
-        values[name] = Model(value.polynomial, value.error, Interval.between(low.range.low, high.range.high, BITS))
+        values[name] = Model(
+            value.polynomial, value.error, Interval.between(low.range.low, high.range.high, BITS)
+        )
     return values
 
 
@@ -216,15 +229,22 @@ def everywhere(margins: Callable[[Box], list[Model]], variables: int, ledger: Le
         if widest < Fraction(1, 1 << 100):
             raise Undecided(f"{words} could not be proved" + "; a value may be undefined" * distance[0])
         options = [
-            sorted(judged((*box[:k], (centre + side * radius / 2, radius / 2), *box[k + 1 :])) for side in (-1, 1))
+            sorted(
+                judged((*box[:k], (centre + side * radius / 2, radius / 2), *box[k + 1 :]))
+                for side in (-1, 1)
+            )
             for k, (centre, radius) in sorted(enumerate(box), key=lambda each: -each[1][1])
             if radius * _ASPECT > widest
         ]
         limit(tried := tried + 2 * len(options), BOXES, f"boxes in the proof of {words}")
-        stack += min(options, key=lambda halves: [a + b for a, b in zip(halves[0][0], halves[1][0], strict=True)])
+        stack += min(
+            options, key=lambda halves: [a + b for a, b in zip(halves[0][0], halves[1][0], strict=True)]
+        )
 
 
-def defined(formulas: list[Term], ranges: Mapping[str, Vector], ledger: Ledger, *, positive: bool = False) -> None:
+def defined(
+    formulas: list[Term], ranges: Mapping[str, Vector], ledger: Ledger, *, positive: bool = False
+) -> None:
     """Demand that formulas in the ranged parameters are defined, and perhaps positive, over the whole ranges."""
     for formula in formulas:
         if names := sorted(formula.names):
@@ -233,6 +253,8 @@ def defined(formulas: list[Term], ranges: Mapping[str, Vector], ledger: Ledger, 
                 (value,) = evaluate([formula], parameters(names, ranges, box))
                 return [value - Model.of(Interval(1, 0, BITS))] if positive else []
 
-            everywhere(margins, len(names), ledger, "that the value is positive" if positive else "definedness")
+            everywhere(
+                margins, len(names), ledger, "that the value is positive" if positive else "definedness"
+            )
         elif positive:
             ledger.at_least([(formula, ONE)], [], "value > 0", strictly=True)

@@ -63,7 +63,11 @@ class Term:
         return result
 
     def enclosure(self, bits: int) -> Interval | None:
-        return self.box if bits == BITS else self.remembered(bits, lambda term, boxes: _enclosure(term, boxes, bits))
+        return (
+            self.box
+            if bits == BITS
+            else self.remembered(bits, lambda term, boxes: _enclosure(term, boxes, bits))
+        )
 
     def sharpened(self) -> Term:
         """The same number, with an enclosure that is free of the rounding on the way to it."""
@@ -103,7 +107,10 @@ def precisions(bits: int = FINE_BITS) -> tuple[int, ...]:
 
 def number(value: Fraction | int) -> Term:
     term = Term("number")
-    term.rational, term.box = value if isinstance(value, Fraction) else Fraction(value), Interval.of(value, BITS)
+    term.rational, term.box = (
+        value if isinstance(value, Fraction) else Fraction(value),
+        Interval.of(value, BITS),
+    )
     return term
 
 

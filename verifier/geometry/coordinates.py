@@ -33,7 +33,9 @@ def candidate_coordinates(problem: Problem) -> list[Matrix]:
         for mode, matrix in zip(problem.modes, modes, strict=True)
         if mode.matrix and (form := _invariant_form(matrix)) is not None
     ]
-    skews = {option: round(_skew(option, change), 6) for option in (_from_form(form, 10**6) for form in forms)}
+    skews = {
+        option: round(_skew(option, change), 6) for option in (_from_form(form, 10**6) for form in forms)
+    }
     ranked = sorted((skew, option) for option, skew in skews.items() if skew < 20)
     return list(dict.fromkeys([_from_form(change.T @ change, 30), *(option for _, option in ranked)]))
 

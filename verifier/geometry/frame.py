@@ -7,11 +7,22 @@ import flint
 import numpy as np
 
 from verifier.geometry import cones
-from verifier.geometry.balls import BallMatrix, Matrix, is_exact, mode_matrix, precision, rational_matrix, rescale
+from verifier.geometry.balls import (
+    BallMatrix,
+    Matrix,
+    is_exact,
+    mode_matrix,
+    precision,
+    rational_matrix,
+    rescale,
+)
 from verifier.geometry.circle import Circle
 from verifier.geometry.coordinates import candidate_coordinates
 from verifier.geometry.patches import Floats, Patch, fit_patch
 from verifier.problem import Problem
+
+#: How often bounds are built again, wider, when the checker cannot follow them.
+MOST_CAUTION = 2
 
 
 @dataclass(frozen=True)

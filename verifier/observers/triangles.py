@@ -120,7 +120,11 @@ def piece_read(grid: Grid, first: int, count: int, reading: int) -> tuple[int, i
             if lowest < 0:
                 lowest = cell
             elif grid.cuts[cell] - grid.cuts[previous + 1] > widest:
-                widest, after_gap, skipped = grid.cuts[cell] - grid.cuts[previous + 1], cell, cell - previous - 1
+                widest, after_gap, skipped = (
+                    grid.cuts[cell] - grid.cuts[previous + 1],
+                    cell,
+                    cell - previous - 1,
+                )
             previous = cell
     if lowest < 0:
         return 0, 0
@@ -130,7 +134,9 @@ def piece_read(grid: Grid, first: int, count: int, reading: int) -> tuple[int, i
 
 
 @compiled
-def _arc_after(modes: cones.ModeTables, grid: Grid, piece: tuple[int, int], mode: int) -> tuple[int, int, float]:
+def _arc_after(
+    modes: cones.ModeTables, grid: Grid, piece: tuple[int, int], mode: int
+) -> tuple[int, int, float]:
     """The arc (first, count) that holds a piece's image, and a bound on log growth in the Euclidean norm."""
     low, high, _, growth = cones.cone_image(modes, mode, grid.cuts[piece[0]], grid.cuts[piece[0] + piece[1]])
     first = cones.last_at_most(grid.cuts, low)
@@ -158,7 +164,13 @@ def gauge(grid: Grid, first: int, count: int, tilt: int) -> Vector:
 
 @compiled
 def _tilt_after(
-    modes: cones.ModeTables, grid: Grid, old: Vector, piece: tuple[int, int], mode: int, first: int, count: int
+    modes: cones.ModeTables,
+    grid: Grid,
+    old: Vector,
+    piece: tuple[int, int],
+    mode: int,
+    first: int,
+    count: int,
 ) -> int:
     """The tilt on the arc (first, count) whose gauge is most nearly equal on the two corners of the image."""
     width = _width(grid, first, count)
@@ -212,7 +224,12 @@ def _cost(
 
 @compiled
 def _tilt_and_cost(
-    modes: cones.ModeTables, grid: Grid, old: Vector, piece: tuple[int, int], mode: int, arc: tuple[int, int, float]
+    modes: cones.ModeTables,
+    grid: Grid,
+    old: Vector,
+    piece: tuple[int, int],
+    mode: int,
+    arc: tuple[int, int, float],
 ) -> tuple[int, float]:
     """Complete the move from the gauge `old` that `_arc_after` began."""
     first, count, growth = arc
@@ -235,7 +252,9 @@ def move(
     """
     first, count, tilt = state
     folded = first % grid.fold
-    piece = piece_read(grid, folded, count, reading if folded == first else grid.possible.shape[1] - 1 - reading)
+    piece = piece_read(
+        grid, folded, count, reading if folded == first else grid.possible.shape[1] - 1 - reading
+    )
     arc = _arc_after(modes, grid, piece, mode)
     tilt, cost = _tilt_and_cost(modes, grid, gauge(grid, folded, count, tilt), piece, mode, arc)
     return (arc[0] + first - folded) % grid.cells if arc[1] < grid.cells else 0, arc[1], tilt, cost
@@ -283,7 +302,9 @@ def _list_states(modes: cones.ModeTables, grid: Grid, arcs: _Arcs, arc_count: in
                     continue
                 image = arcs.image[step]
                 first = arcs.span[image, 0] + grid.fold * arcs.mirrored[step]
-                tilt, cost = _tilt_and_cost(modes, grid, old, piece, mode, (first, arcs.span[image, 1], arcs.growth[step]))
+                tilt, cost = _tilt_and_cost(
+                    modes, grid, old, piece, mode, (first, arcs.span[image, 1], arcs.growth[step])
+                )
                 if number[image, grid.tilts + tilt] < 0:
                     if found == len(states):
                         return 0

@@ -66,7 +66,9 @@ def draw_diagram(ax: Axes, case: Case, controller: Controller, edges: Edges) -> 
 
     for state, place in places.items():
         fill, ink = (style.INK, "w") if state == controller.initial else ("w", style.INK)
-        ax.add_patch(Circle((place.real, place.imag), radius, facecolor=fill, edgecolor=style.INK, zorder=2.5))
+        ax.add_patch(
+            Circle((place.real, place.imag), radius, facecolor=fill, edgecolor=style.INK, zorder=2.5)
+        )
         _write(ax, place, str(state), ink, 11 if len(places) <= 12 else 8.5)
     centre = sum(places.values()) / len(places)
     ax.update_datalim([(centre.real + side * 50 * unit, centre.imag) for side in (-1, 1)])
@@ -78,7 +80,9 @@ def draw_diagram(ax: Axes, case: Case, controller: Controller, edges: Edges) -> 
 
 
 def _signs(readings: list[int], sensors: int) -> str:
-    return ",".join(reading_bits(reading, sensors) for reading in readings).replace("1", "+").replace("0", "−")
+    return (
+        ",".join(reading_bits(reading, sensors) for reading in readings).replace("1", "+").replace("0", "−")
+    )
 
 
 def _write(ax: Axes, place: complex, text: str, colour: str, size: float) -> None:

@@ -111,9 +111,7 @@ def draw_node_potential(ax: Axes, graph: NodeGraph) -> None:
     style.angle_axis(ax.xaxis, graph.coordinates, "middle of the arc, as an angle")
 
 
-def _heat(
-    ax: Axes, places: Sequence[Any], bins: Sequence[Any], values: ArrayLike, name: str
-) -> None:
+def _heat(ax: Axes, places: Sequence[Any], bins: Sequence[Any], values: ArrayLike, name: str) -> None:
     """The greatest value in each bin. An image stays small however many states there are."""
     columns, rows = (np.digitize(place, edges[1:-1]) for place, edges in zip(places, bins, strict=True))
     grid = np.full((len(bins[1]) - 1, len(bins[0]) - 1), np.nan)

@@ -30,9 +30,15 @@ _SWEEPS_BETWEEN_SCORES = 20
 class Strategy:
     """A controller with its states merged, and the rate that the observer promises for it."""
 
+    frame: Frame
+    resolution: Resolution
     controller: Controller
     rate: float
     game_states: int
+
+    @property
+    def deadbeat(self) -> bool:
+        return self.rate >= -cycles.NO_CYCLE
 
 
 def play_triangles(
@@ -58,17 +64,22 @@ def play_triangles(
         if stale == patience:
             break
     table = _table(best, game.cost.shape[1])
-    return Strategy(complete(minimise(table, moore=not feedthrough)[0]), best_rate, len(game.cost))
+    controller = complete(minimise(table, moore=not feedthrough)[0])
+    return Strategy(frame, resolution, controller, best_rate, len(game.cost))
 
 
 def _rate_of(game: Game, moves: Integers) -> float:
     source, state, reading, mode, target, _ = moves.T.copy()
     first_edge = np.searchsorted(source, np.arange(source[-1] + 2))
-    return -float(cycles.greatest_means(first_edge, target, game.cost[state, reading, mode].astype(float)).mean[0])
+    return -float(
+        cycles.greatest_means(first_edge, target, game.cost[state, reading, mode].astype(float)).mean[0]
+    )
 
 
 def _table(moves: Integers, readings: int) -> Controller:
-    table: list[list[list[tuple[int, int]]]] = [[[] for _ in range(readings)] for _ in range(moves[-1, 0] + 1)]
+    table: list[list[list[tuple[int, int]]]] = [
+        [[] for _ in range(readings)] for _ in range(moves[-1, 0] + 1)
+    ]
     for source, _, _, mode, target, reading in moves.tolist():
         table[source][reading].append((mode, target))
     return Controller(table)
@@ -87,7 +98,9 @@ def _sweep(game: Game, feedthrough: bool, value: Values, following: Values) -> N
                 if successor[state, reading, 0] >= 0:
                     inner = np.float32(np.inf)
                     for mode in range(modes):
-                        inner = min(inner, cost[state, reading, mode] + value[successor[state, reading, mode]])
+                        inner = min(
+                            inner, cost[state, reading, mode] + value[successor[state, reading, mode]]
+                        )
                     outer = max(outer, inner)
         else:
             outer = np.float32(np.inf)
@@ -95,7 +108,9 @@ def _sweep(game: Game, feedthrough: bool, value: Values, following: Values) -> N
                 inner = np.float32(-np.inf)
                 for reading in range(readings):
                     if successor[state, reading, mode] >= 0:
-                        inner = max(inner, cost[state, reading, mode] + value[successor[state, reading, mode]])
+                        inner = max(
+                            inner, cost[state, reading, mode] + value[successor[state, reading, mode]]
+                        )
                 outer = min(outer, inner)
         following[state] = outer + damping * (value[state] - outer) - level
 
@@ -107,7 +122,9 @@ def _best_mode(game: Game, value: Values, state: int, first_reading: int, last_r
         worst = -np.inf
         for reading in range(first_reading, last_reading + 1):
             if game.successor[state, reading, mode] >= 0:
-                worst = max(worst, game.cost[state, reading, mode] + value[game.successor[state, reading, mode]])
+                worst = max(
+                    worst, game.cost[state, reading, mode] + value[game.successor[state, reading, mode]]
+                )
         if worst < least:
             best, least = mode, worst
     return best
@@ -136,7 +153,14 @@ def _greedy_moves(game: Game, feedthrough: bool, value: Values) -> Integers:
             target += (mirror ^ game.mirrored[state, reading, mode]) if target else 0
             if number[target] < 0:
                 number[target], visited[found], found = found, target, found + 1
-            row = (source, state, reading, mode, np.int64(number[target]), reading ^ (mirror * (readings - 1)))
+            row = (
+                source,
+                state,
+                reading,
+                mode,
+                np.int64(number[target]),
+                reading ^ (mirror * (readings - 1)),
+            )
             for column in range(6):
                 moves[count, column] = row[column]
             count += 1

@@ -1,0 +1,126 @@
+"""One controller's worst-case rate, closed in from both sides.
+
+From below, by graphs whose cycles all decay: each is refined where its worst cycles run. From above, by the
+true orbits behind those cycles. The caller stops when the two are close enough for its purpose.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from verifier.analysis.orbits import find_orbits
+from verifier.analysis.partition import Partition, start_partition
+from verifier.analysis.runs import Runner
+from verifier.analysis.sections import NEGLIGIBLE, Ceiling, Decay
+from verifier.analysis.surveying import Survey, survey_growth
+from verifier.analysis.tracking import track
+from verifier.analysis.witnesses import area_ceiling, orbit_ceiling
+from verifier.controllers import Controller
+from verifier.geometry.circle import Integers
+from verifier.geometry.frame import Frame
+from verifier.observers.triangles import Resolution
+
+#: A proof must gain this share of the rate to be worth each further node, which the checker must visit.
+_PRICE_OF_A_NODE = 1e-6
+_TRACKED = (Resolution(320, 0.02, 150), Resolution(1280, 0.005, 600), Resolution(2560, 0.0025, 1200))
+_STATES_WORTH_TRACKING = 24
+_MOST_ROUNDS = 400
+_MOST_REJECTIONS = 12
+
+
+class Bracket:
+    """The best proof of decay and the least ceiling found so far. Either may be None.
+
+    A ceiling is kept only if `confirm` accepts it.
+    """
+
+    def __init__(
+        self, frame: Frame, controller: Controller, *, confirm: Callable[[Ceiling], bool] = lambda _: True
+    ) -> None:
+        self.frame, self.controller, self.runner = frame, controller, Runner(frame)
+        self.decay: Decay | None = None
+        self.ceiling: Ceiling | None = None
+        self._confirm = confirm
+        self._tried: set[int] = set()
+        self._rejections = 0
+
+    @property
+    def low(self) -> float:
+        return self.decay.rate if self.decay else -math.inf
+
+    @property
+    def high(self) -> float:
+        return float(self.ceiling.rate) if self.ceiling else math.inf
+
+    def within(self, share: float) -> bool:
+        return self.low > 0 and (
+            (self.decay is not None and self.decay.deadbeat) or self.low >= (1 - share) * self.high
+        )
+
+    def offer_decay(self, decay: Decay | None) -> None:
+        if decay is not None and (self.decay is None or worth(decay) > worth(self.decay)):
+            self.decay = decay
+
+    def offer_ceiling(self, ceiling: Ceiling | None) -> None:
+        if ceiling is None or ceiling.rate >= self.high or self._rejections == _MOST_REJECTIONS:
+            return
+        if self._confirm(ceiling):
+            self.ceiling = ceiling
+        else:
+            self._rejections += 1
+
+    def track(self, *, most_nodes: int) -> None:
+        """Try the triangle observer, finer and finer, if the controller is large enough to be an observer."""
+        for resolution in _TRACKED if self.controller.states >= _STATES_WORTH_TRACKING else ():
+            decay = track(self.frame, self.controller, resolution, most_nodes=most_nodes)
+            if decay is None:
+                return
+            self.offer_decay(decay)
+
+    def refine(self, *, most_nodes: int, work: int, target: float = 0.0) -> Iterator[Survey]:
+        """Yield each graph once it has been taken into account. Cycles under `target` are refined first.
+
+        It ends when a graph would have more than `most_nodes`, or all together more than `work`.
+        """
+        cells = min(24, max(2, most_nodes // (8 * self.controller.states)))
+        partition: Partition | None = start_partition(self.frame, self.controller, cells=cells)
+        for _ in range(_MOST_ROUNDS):
+            survey = partition and survey_growth(partition, most_nodes)
+            if not survey or work < 0:
+                return
+            work -= survey.size
+            rate = -float(survey.means.mean[survey.worst_start()])
+            if (survey.graph.missing < 0).all():
+                self.offer_decay(Decay(self.frame, self.controller, survey.nodes(), rate))
+            self._seek_ceiling(survey, rate)
+            yield survey
+            gap = max(0.02 * abs(rate), min(0.001, self.high - rate), min(target, self.high) - rate)
+            critical = survey.critical_cells(survey.worst_start(), gap)
+            partition = survey.partition.split(np.concatenate([critical, _cells_before_missing_rows(survey)]))
+
+    def _seek_ceiling(self, survey: Survey, rate: float) -> None:
+        for orbit in find_orbits(self.runner, survey):
+            if orbit.rate < self.high - 1e-3 * abs(orbit.rate) and self._is_new(orbit.rate):
+                self.offer_ceiling(orbit_ceiling(self.runner, self.controller, survey, orbit))
+        if rate < self.high:
+            self.offer_ceiling(area_ceiling(self.runner, self.controller, survey))
+
+    def _is_new(self, rate: float) -> bool:
+        """An orbit that led to nothing is likely to come up again, and is known by its rate."""
+        key = round(rate / NEGLIGIBLE)
+        fresh = key not in self._tried
+        self._tried.add(key)
+        return fresh
+
+
+def worth(decay: Decay) -> float:
+    """A proof's rate, less a price for its size."""
+    return decay.rate - abs(decay.rate) * _PRICE_OF_A_NODE * decay.size
+
+
+def _cells_before_missing_rows(survey: Survey) -> Integers:
+    graph = survey.graph
+    nodes = np.flatnonzero(graph.missing >= 0)[:200]
+    edges = [edge for node in nodes.tolist() for edge in survey.path_to(node)]
+    return graph.cell[np.concatenate([nodes, graph.source[edges]])]

@@ -1,0 +1,199 @@
+"""`audit`: a proof or a refutation for a controller that came with neither."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from os import PathLike
+from typing import TYPE_CHECKING, Literal
+
+from verifier.analysis.bracketing import Bracket
+from verifier.analysis.sections import Ceiling
+from verifier.analysis.surveying import Survey
+from verifier.analysis.traps import find_trap, nominal_frame
+from verifier.analysis.witnesses import runs_to_missing_rows
+from verifier.controllers import Controller
+from verifier.controllers.loading import for_problem
+from verifier.geometry.frame import MOST_CAUTION, candidate_frames
+from verifier.problem import Problem, as_problem
+from verifier.synthesis import arguments, claims
+from verifier.synthesis.effort import EFFORTS, Effort
+from verifier.synthesis.result import Progress, Result
+from verifier.wording import text_above, text_below
+
+if TYPE_CHECKING:
+    import networkx
+
+#: Rate and ceiling that end further apart than this get a note.
+_CLOSE = 0.05
+_NODES_PER_STATE = 40
+_MOST_STUCK_RUNS = 40
+
+
+def audit(
+    problem: Problem | str | PathLike[str],
+    controller: Controller | networkx.DiGraph | str | PathLike[str],
+    *,
+    rate: Fraction | float | None = None,
+    effort: str = "normal",
+    progress: Progress | None = None,
+) -> Result:
+    """Decide whether a controller gives the plant a positive rate of decay, or at least `rate`.
+
+    "proved" comes with a rate and, where one was found, a ceiling on this controller's rate. "refuted" comes
+    with a run that decays too slowly or meets a missing row, told in `notes`. `progress` is called with a
+    line of text at each stage.
+    """
+    asked, budget = arguments.asked_rate(rate), EFFORTS[arguments.one_of(effort, "effort", EFFORTS)]
+    problem = as_problem(problem)
+    machine = for_problem(controller, problem)
+    budget = replace(budget, nodes=max(budget.nodes, _NODES_PER_STATE * machine.states))
+    for caution in range(MOST_CAUTION + 1):
+        result = _Audit(problem, machine, asked, budget, progress or (lambda message: None), caution).run()
+        if result.check is None or result.check.status == "valid":
+            break
+    return result
+
+
+class _Audit:
+    def __init__(
+        self,
+        problem: Problem,
+        controller: Controller,
+        asked: Fraction,
+        effort: Effort,
+        progress: Progress,
+        caution: int,
+    ) -> None:
+        self.problem, self.controller, self.asked = problem, controller, asked
+        self.effort, self.progress, self.caution = effort, progress, caution
+        progress("bounding the modes")
+        frame = candidate_frames(problem, patch_count=effort.patch_count, caution=caution)[0]
+        self.bracket = Bracket(frame, controller, confirm=self._confirm)
+        self.refutation: Result | None = None
+        self.survey: Survey | None = None
+        self.stuck_runs = 0
+
+    def run(self) -> Result:
+        try:
+            self._narrow()
+        except KeyboardInterrupt:
+            if self.bracket.low <= 0:
+                raise
+            return replace(self._conclude(), interrupted=True)
+        return self._conclude()
+
+    def _narrow(self) -> None:
+        bracket, effort = self.bracket, self.effort
+        bracket.track(most_nodes=effort.nodes)
+        for self.survey in bracket.refine(
+            most_nodes=effort.nodes, work=effort.work, target=float(self.asked)
+        ):
+            self.progress(
+                f"{self.survey.size:,} nodes: the rate is in [{bracket.low:.5g}, {bracket.high:.5g}]"
+            )
+            self._seek_missing_row(self.survey)
+            if self._settled(effort.closeness):
+                return
+        if self.survey is not None and not self._settled(_CLOSE):
+            self._seek_trap(self.survey)
+        if self.refutation is None and bracket.low <= self.asked and self.survey is not None:
+            self._press_on()
+
+    def _press_on(self) -> None:
+        """With no verdict yet, a large certificate is better than none."""
+        effort = self.effort
+        for self.survey in self.bracket.refine(
+            most_nodes=4 * effort.nodes, work=2 * effort.work, target=float(self.asked)
+        ):
+            self.progress(f"{self.survey.size:,} nodes: still no verdict")
+            self._seek_missing_row(self.survey)
+            if self.refutation is not None or self._meets_request():
+                return
+
+    def _meets_request(self) -> bool:
+        decay = self.bracket.decay
+        return decay is not None and 0 < claims.claimed_rate(decay, self.asked) >= self.asked
+
+    def _settled(self, closeness: float) -> bool:
+        return self.refutation is not None or (self._meets_request() and self.bracket.within(closeness))
+
+    def _confirm(self, ceiling: Ceiling) -> bool:
+        checked = claims.refute(self.problem, self.controller, ceiling, self.asked)
+        if checked.valid and claims.rules_out(ceiling, self.asked):
+            self.refutation = self._result("refuted", checked, *ceiling.account)
+        return checked.valid
+
+    def _seek_missing_row(self, survey: Survey) -> None:
+        for row, section, account in runs_to_missing_rows(self.bracket.runner, self.controller, survey):
+            self.stuck_runs += 1
+            if self.stuck_runs > _MOST_STUCK_RUNS:
+                return
+            checked = claims.refute_by_missing_row(self.problem, self.controller, row, section)
+            if checked.valid:
+                self.refutation = self._result("refuted", checked, *account)
+                return
+
+    def _seek_trap(self, survey: Survey) -> None:
+        self.progress("looking for a set of directions that decays slowly")
+        bracket, effort = self.bracket, self.effort
+        frame = nominal_frame(bracket.frame, patch_count=effort.patch_count, caution=self.caution)
+        enough = bracket.low / (1 - _CLOSE) if self._meets_request() else float(self.asked) * (1 - 1e-4)
+        worst = _with_worst_choices(self.controller, survey)
+        bracket.offer_ceiling(
+            find_trap(self.problem, frame, worst, enough=enough, most_nodes=effort.nodes // 2)
+        )
+
+    def _conclude(self) -> Result:
+        decay, ceiling = self.bracket.decay, self.bracket.ceiling
+        if self.refutation is not None:
+            return self.refutation
+        if decay is None or claims.claimed_rate(decay, self.asked) <= 0:
+            return Result("undecided", self.problem, notes=self._why_undecided())
+        self.progress(f"checking {decay.size:,} nodes")
+        checked = claims.prove(decay, ceiling, ceiling_of="controller", asked=self.asked)
+        if not checked.valid:
+            note = f"The checker did not accept the certificate. {checked.verdict.statement}"
+            return Result("undecided", self.problem, check=checked.verdict, notes=(note,))
+        if not self._meets_request():
+            return self._result("undecided", checked, *self._why_undecided())
+        if decay.deadbeat:
+            return self._result("proved", checked, claims.DEADBEAT)
+        if self.bracket.within(_CLOSE):
+            return self._result("proved", checked)
+        gap = "No ceiling was found" if ceiling is None else f"Rate and ceiling are over {_CLOSE:.0%} apart"
+        return self._result("proved", checked, f"{gap}. {self._limit_met()}")
+
+    def _why_undecided(self) -> tuple[str, ...]:
+        decay, ceiling = self.bracket.decay, self.bracket.ceiling
+        notes = []
+        if decay is not None:
+            notes.append(
+                f"The best bound on the rate from below was {text_below(decay.claimable, digits=4)}."
+            )
+        elif self.survey is not None:
+            notes.append("A missing row could be neither reached nor ruled out: fill it in, and audit again.")
+        if ceiling is not None:
+            notes.append(f"The rate is at most {text_above(ceiling.rate, digits=4)}.")
+        return (*notes, self._limit_met())
+
+    def _limit_met(self) -> str:
+        more = " --effort high goes further." if self.effort.work < EFFORTS["high"].work else ""
+        size = self.survey.size if self.survey else self.effort.nodes
+        return f"Refinement reached its limit, at about {size:,} nodes.{more}"
+
+    def _result(
+        self, verdict: Literal["proved", "refuted", "undecided"], checked: claims.Checked, *notes: str
+    ) -> Result:
+        return Result(verdict, self.problem, checked.certificate, checked.verdict, notes=notes)
+
+
+def _with_worst_choices(controller: Controller, survey: Survey) -> Controller:
+    """Settle each open choice: as on the way to the worst cycle and round it, or else as the first."""
+    graph = survey.graph
+    table = [[row[:1] for row in rows] for rows in controller.table]
+    lead, cycle = survey.path_from(survey.worst_start())
+    for edge in [*lead, *cycle]:
+        choice = int(graph.mode[edge]), int(graph.state[graph.target[edge]])
+        table[graph.state[graph.source[edge]]][graph.reading[edge]] = (choice,)
+    return Controller(table, controller.initial, controller.names)

@@ -1,0 +1,63 @@
+"""From the findings of an analysis to a certificate, and the checker's word on it."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from verifier import checker
+from verifier.analysis.sections import Ceiling, Decay, decay_section
+from verifier.certificate import Certificate, assemble
+from verifier.controllers import Controller
+from verifier.problem import Problem
+
+#: A loop that reaches zero exactly has every rate, each with a larger overshoot. This one is stated.
+_DEADBEAT_RATE = Fraction(10)
+DEADBEAT = "Every run reaches zero exactly, so any rate can be proved: ask for one with --rate."
+
+
+class Checked(NamedTuple):
+    certificate: Certificate
+    verdict: checker.Verdict
+
+    @property
+    def valid(self) -> bool:
+        return self.verdict.status == "valid"
+
+
+def rules_out(ceiling: Ceiling | None, asked: Fraction) -> bool:
+    return ceiling is not None and (ceiling.rate < asked or ceiling.rate <= 0)
+
+
+def claimed_rate(decay: Decay, asked: Fraction) -> Fraction:
+    return max(asked, _DEADBEAT_RATE) if decay.deadbeat else decay.claimable
+
+
+def prove(decay: Decay, ceiling: Ceiling | None, *, ceiling_of: str, asked: Fraction) -> Checked:
+    rate = claimed_rate(decay, asked)
+    overshoot, section = decay_section(decay, rate)
+    claim: dict[str, Any] = {"verdict": "proved", "rate": rate, "overshoot": overshoot}
+    sections: dict[str, Any] = {"decay": section}
+    if ceiling is not None:
+        claim |= {"rate_ceiling": ceiling.rate, "ceiling_of": ceiling_of}
+        sections["ceiling"] = ceiling.section
+    return _checked(assemble(decay.frame.problem, decay.controller, claim, **sections))
+
+
+def refute(problem: Problem, controller: Controller | None, ceiling: Ceiling, asked: Fraction) -> Checked:
+    """Refute `asked`; or, if the ceiling does not rule that out, some rate that it does."""
+    claim = {
+        "verdict": "refuted",
+        "asked": asked if rules_out(ceiling, asked) else ceiling.rate + 1,
+        "rate_ceiling": ceiling.rate,
+        "ceiling_of": "plant" if controller is None else "controller",
+    }
+    return _checked(assemble(problem, controller, claim, ceiling=ceiling.section))
+
+
+def refute_by_missing_row(
+    problem: Problem, controller: Controller, row: list[int], section: dict[str, Any]
+) -> Checked:
+    return _checked(assemble(problem, controller, {"verdict": "refuted", "missing_row": row}, stuck=section))
+
+
+def _checked(certificate: Certificate) -> Checked:
+    return Checked(certificate, checker.check(certificate.document))

@@ -1,0 +1,44 @@
+"""How far a search may go. Every budget is a count, never a time, so the same input gives the same output."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`patch_count` pieces stand for a nonlinear mode.
+
+    One graph of a closed loop has at most `nodes` nodes, and all those of one analysis `work`; the search
+    over timers has as much work again. Refinement stops once rate and ceiling are within `closeness`.
+    One game has at most `game_states` states and `cells` cells to the half circle, and is played until
+    `patience` scores in a row bring no gain.
+    """
+
+    patch_count: int
+    nodes: int
+    work: int
+    closeness: float
+    game_states: int
+    cells: int
+    patience: int
+
+
+EFFORTS = {
+    "normal": Effort(
+        patch_count=96,
+        nodes=40_000,
+        work=1_500_000,
+        closeness=0.01,
+        game_states=1_000_000,
+        cells=320,
+        patience=4,
+    ),
+    "high": Effort(
+        patch_count=256,
+        nodes=160_000,
+        work=10_000_000,
+        closeness=0.003,
+        game_states=7_000_000,
+        cells=800,
+        patience=6,
+    ),
+}
