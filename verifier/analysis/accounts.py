@@ -23,7 +23,8 @@ def of_orbit(
     rate: float,
 ) -> tuple[str, ...]:
     return (
-        f"From {state_text(start)} the loop enters a cycle of {_steps(len(cycle))}, on which {growth_text(rate)}.",
+        f"From {state_text(start)} the loop enters a cycle of {_steps(len(cycle))}, "
+        f"on which {growth_text(rate)}.",
         *_way_in(problem, controller, lead),
         f"Round the cycle: {_trace(problem, controller, cycle)}",
         f"{_REPLAY}, which has every digit: a rounded start may drift off the cycle.",

@@ -30,7 +30,7 @@ _MOST_REJECTIONS = 12
 
 
 class Bracket:
-    """The best proof of decay and the least ceiling found so far. Either may be None.
+    """The best proof of decay, the `first` with a positive rate, and the least ceiling. Each may be None.
 
     A ceiling is kept only if `confirm` accepts it.
     """
@@ -40,6 +40,7 @@ class Bracket:
     ) -> None:
         self.frame, self.controller, self.runner = frame, controller, Runner(frame)
         self.decay: Decay | None = None
+        self.first: Decay | None = None
         self.ceiling: Ceiling | None = None
         self._confirm = confirm
         self._tried: set[int] = set()
@@ -61,6 +62,7 @@ class Bracket:
     def offer_decay(self, decay: Decay | None) -> None:
         if decay is not None and (self.decay is None or worth(decay) > worth(self.decay)):
             self.decay = decay
+            self.first = self.first or (decay if decay.claimable > 0 else None)
 
     def offer_ceiling(self, ceiling: Ceiling | None) -> None:
         if ceiling is None or ceiling.rate >= self.high or self._rejections == _MOST_REJECTIONS:
@@ -85,7 +87,8 @@ class Bracket:
         """
         cells = min(24, max(2, most_nodes // (8 * self.controller.states)))
         partition: Partition | None = start_partition(self.frame, self.controller, cells=cells)
-        for _ in range(_MOST_ROUNDS):
+        next_search = 0.0
+        for round_number in range(_MOST_ROUNDS):
             survey = partition and survey_growth(partition, most_nodes)
             if not survey or work < 0:
                 return
@@ -93,7 +96,9 @@ class Bracket:
             rate = -float(survey.means.mean[survey.worst_start()])
             if (survey.graph.missing < 0).all():
                 self.offer_decay(Decay(self.frame, self.controller, survey.nodes(), rate))
-            self._seek_ceiling(survey, rate)
+            if round_number >= next_search:  # Following orbits costs more than a round, so it grows rarer.
+                self._seek_ceiling(survey, rate)
+                next_search = 1.25 * round_number + 1
             yield survey
             gap = max(0.02 * abs(rate), min(0.001, self.high - rate), min(target, self.high) - rate)
             critical = survey.critical_cells(survey.worst_start(), gap)
@@ -123,4 +128,4 @@ def _cells_before_missing_rows(survey: Survey) -> Integers:
     graph = survey.graph
     nodes = np.flatnonzero(graph.missing >= 0)[:200]
     edges = [edge for node in nodes.tolist() for edge in survey.path_to(node)]
-    return graph.cell[np.concatenate([nodes, graph.source[edges]])]
+    return np.take(graph.cell, np.concatenate([nodes, graph.source[edges]]))

@@ -111,7 +111,7 @@ def _store(nodes: Integers, index: int, values: tuple[int, ...]) -> None:
 def _fill(
     modes: cones.ModeTables, loop: Loop, cells: Integers, nodes: Integers, edges: Integers, growth: Floats
 ) -> tuple[int, int, int]:
-    """Fill the tables breadth first. Return the numbers of initial nodes, of nodes (-1: no room), and of edges."""
+    """Fill the tables breadth first. Return the numbers of initial nodes, nodes (-1: no room) and edges."""
     full, readings = 4 * modes.half, loop.possible.shape[1]
     node_of = np.full(len(cells), -1, dtype=np.int64)
     count = edge_count = 0

@@ -5,6 +5,7 @@ direction to itself, and that direction gives the cycle's readings all the way r
 is tried, and so are the near returns of a true run that is steered towards growth.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -74,9 +75,7 @@ def _near_returns(
     states = [move.state for move in moves] + [int(graph.state[node])]
     ranked = sorted(range(len(states)), key=lambda step: (states[step], runner.cut(directions[step])))
     pairs = [
-        (min(pair), max(pair))
-        for pair in zip(ranked, ranked[1:], strict=False)
-        if states[pair[0]] == states[pair[1]]
+        (min(pair), max(pair)) for pair in itertools.pairwise(ranked) if states[pair[0]] == states[pair[1]]
     ]
     pairs.sort(key=lambda pair: (abs(directions[pair[0]] - directions[pair[1]]) + 1e-9) * (pair[1] - pair[0]))
     for first, last in pairs[:_RETURNS_TRIED]:

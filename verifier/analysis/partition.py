@@ -45,7 +45,7 @@ class Partition:
 def start_partition(
     frame: Frame, controller: Controller | None, *, cells: int, rays: bool = False
 ) -> Partition:
-    """Give every state coarse cells, cut where its directions end. With no controller, any mode may be applied anywhere.
+    """Give every state coarse cells, cut where its directions end. With no controller, any mode may follow.
 
     Each landmark is a cell of its own if `rays` is set, or if a mode can tell a ray from the cell beside it.
     """
@@ -88,7 +88,7 @@ def steps_per_half_turn(frame: Frame) -> int:
 
 
 def _middles(circle: Circle, low: Integers, high: Integers) -> Integers:
-    """Where to cut: at a ray that a rotation takes to a sensor's line if there is one, else at a round place."""
+    """Where to cut: at a ray that a rotation takes to a sensor's line, or else at a round place."""
     middle = (low + high) // 2
     grain = 2 ** np.floor(np.log2((high - low) / 2)).astype(np.int64)
     best = (middle + grain // 2) // grain * grain

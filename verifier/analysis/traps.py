@@ -2,7 +2,7 @@
 
 This is the mirror image of a proof of decay. Each edge costs the most that the state can shrink along it, and
 the initial node is chosen whose worst cycle is mildest. With every mode allowed everywhere it bounds every
-controller. It is about one plant of those that the problem allows: the middle of the ranges, with exact sensors.
+controller. It is about one plant that the problem allows: the middle of the ranges, with exact sensors.
 """
 
 import math

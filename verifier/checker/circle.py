@@ -1,7 +1,7 @@
 """The rays of a graph of nodes: their slots, the readings possible in each, and where a vector lies.
 
 An arc is (first slot, number of slots). A *span* is the slots low to high - 1 of an arc that has been laid
-out straight, so that they may run on into a second lap. Rays are numbered in the same way, modulo their count.
+out straight, so that they may run on into a second lap. Rays too are numbered modulo their count.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from verifier.checker import plane
 from verifier.checker.document import index, items, rational
 from verifier.checker.ledger import Ledger
-from verifier.checker.plane import Vector, approximation, cross, quarter_turn, scaled, times, turned
+from verifier.checker.plane import Matrix, Vector, approximation, cross, quarter_turn, scaled, times, turned
 from verifier.checker.plant import Plant
 from verifier.checker.terms import MINUS_ONE, ZERO, Term, constant, dot, known_sign
 from verifier.checker.verdict import Undecided, require, seconds_left
@@ -60,7 +60,7 @@ class Circle:
         self._origin = bearings[0]
         self._bearings = [(bearing - self._origin) % _LAP for bearing in bearings]
         self.is_narrow = cache(self._is_narrow)
-        self.monomials = cache(self._monomials)
+        self.inner = cache(lambda first, second: dot(*plane.inner(self.ray(first), self.ray(second))))
 
     def _anchor(self, plant: Plant, number: int, value: Any) -> tuple[Vector, Vector]:
         """The rows of a matrix that takes (cos t, sin t) to the anchor turned by t."""
@@ -69,6 +69,10 @@ class Circle:
         require(known_sign(anchor[0]) or known_sign(anchor[1]), "the anchor is zero")
         x, y = scaled(anchor, plane.unit_scale(*_sharp(anchor)))
         return (x.sharpened(), -y.sharpened()), (y, x)
+
+    def changed(self, matrix: Matrix) -> Matrix:
+        """A matrix of the user's coordinates, in these."""
+        return plane.product(self.forward, plane.product(matrix, self.backward))
 
     def turned_anchor(self, anchor: int, turn: Fraction) -> Vector:
         return times(self.anchors[anchor], plane.direction(turn))
@@ -85,16 +89,11 @@ class Circle:
     def ray(self, number: int) -> Vector:
         return self._rays[number % len(self._rays)]
 
-    def _monomials(self, first: int, second: int) -> tuple[Term, Term, Term]:
-        """What the coefficients a, b, c of a symmetric form multiply, when it is applied to two rays."""
-        (a, b), (c, d) = self.ray(first), self.ray(second)
-        return a * c, dot((a, d), (b, c)), b * d
-
-    def _is_narrow(self, first: int, last: int, *, exact: bool = False) -> bool:
+    def _is_narrow(self, first: int, last: int) -> bool:
         """Whether the turn from one ray to a later one is known to be less than pi."""
         if not 1 < last - first < len(self._rays):
             return last - first <= 1
-        return self.ledger.compare(*cross(self.ray(first), self.ray(last)), exact=exact) == 1
+        return self.ledger.compare(*cross(self.ray(first), self.ray(last)), exact=False) == 1
 
     def pieces(self, low: int, high: int) -> Iterator[Span]:
         """Cut a span into pieces that each lie in a cone under pi, from ray low // 2 to ray high // 2."""
@@ -108,7 +107,7 @@ class Circle:
     def locate(
         self, u: Vector, *, exact: bool = True, is_on: Callable[[int], bool] | None = None
     ) -> Location | None:
-        """Where u lies, or None if that is unknown. `is_on(ray)` is a quick proof that u is along that ray."""
+        """Where u lies, or None if that is unknown. `is_on(ray)` is a quick proof that u is on its line."""
 
         def side(ray: int) -> int | None:
             sides = cross(self.ray(ray), u)

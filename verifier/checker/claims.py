@@ -61,6 +61,7 @@ def _judge(document: object, problem: object, seconds: float, ledger: Ledger) ->
         return Verdict("undecided", statement, {}, ledger.obligation, ledger.place)
     finally:
         DEADLINE.reset(token)
+        ledger.thread.shutdown()
 
 
 def _prove(value: object, problem: object, ledger: Ledger) -> str:
@@ -182,13 +183,13 @@ def _statement(claim: dict[str, Any], plant: Plant) -> str:
     if "missing_row" in claim:
         state, reading = claim["missing_row"]
         sentences.append(
-            f"Proved: {where}, a run brings the reading {reading} in state {state}, where the controller has no row."
+            f"Proved: {where}, a run brings the reading {reading} in state {state}, which has no row for it."
         )
     return " ".join(sentences)
 
 
 def _description(plant: Plant) -> str:
-    """The problem's own text. All of it has been parsed, so it is plain ASCII; names of modes are left out."""
+    """The problem's own text, but for the names of modes. It has all been parsed, so it is plain ASCII."""
     text = plant.text
     modes = [
         f"({', '.join(mode['map'])})" if "map" in mode else f"[{'; '.join(map(', '.join, mode['matrix']))}]"

@@ -1,139 +1,107 @@
-"""Gauges, and the one inequality between them that every obligation on growth comes to."""
+"""Gauges, and the inequalities between them that every obligation on growth comes to."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, NamedTuple
 
-from verifier.checker import plane
-from verifier.checker.circle import Circle
 from verifier.checker.document import items, rational
-from verifier.checker.images import Family, Form
+from verifier.checker.images import Family
 from verifier.checker.ledger import Ledger, Side
-from verifier.checker.plane import Vector, inner
-from verifier.checker.terms import ONE, ZERO, Term, constant, dot
+from verifier.checker.plane import Vector, inner, read_vector, scaled
+from verifier.checker.terms import HALF, ONE, ZERO, Term, constant, dot
 from verifier.checker.verdict import require, seconds_left
 
-_EUCLIDEAN: Form = ONE, ZERO, ONE
+#: The first and last ray of a cone under pi.
+Cone = tuple[int, int]
 
 
-@dataclass(frozen=True, eq=False)
-class Gauge:
-    """`normal` . z if there is a normal, and otherwise `weight` times the root of the form `shape`."""
+class Gauge(NamedTuple):
+    """`normal` . z if there is a normal, and otherwise `weight` |z|."""
 
+    weight: Fraction = Fraction(1)
     normal: Vector | None = None
-    weight: Term = ONE
-    shape: Form = _EUCLIDEAN
 
     @staticmethod
     def read(value: Any) -> Gauge:
-        require(1 <= len(items(value)) <= 3, "a gauge has one, two or three numbers")
-        a, *rest = (constant(rational(each)) for each in value)
-        if len(rest) == 2:
-            return Gauge(shape=(a, rest[0], rest[1]))
-        return Gauge(normal=(a, rest[0])) if rest else Gauge(weight=a)
-
-    def times(self, factor: Term) -> Gauge:
-        if self.normal:
-            return Gauge(normal=plane.scaled(self.normal, factor))
-        return Gauge(weight=self.weight * factor, shape=self.shape)
-
-    @cached_property
-    def form(self) -> Form:
-        """The square of the gauge, but for its weight."""
-        if self.normal is None:
-            return self.shape
-        a, b = self.normal
-        return a * a, a * b, b * b
-
-    @property
-    def multiple(self) -> Fraction | None:
-        """The w of a gauge that is w |z| with w rational."""
-        return self.weight.rational if self.normal is None and self.shape is _EUCLIDEAN else None
+        require(1 <= len(items(value)) <= 2, "a gauge has one number or two")
+        return Gauge(normal=read_vector(value)) if value[1:] else Gauge(rational(value[0]))
 
 
-class Comparisons:
-    """Inequalities between gauges on the cones of one circle."""
+class Growth:
+    """Demands that compare a gauge after a family of maps with `factor` times a gauge before."""
 
-    def __init__(self, circle: Circle) -> None:
-        self.circle, self.ledger = circle, circle.ledger
-        self.unmoved = Family(circle, plane.IDENTITY)
-        (a, b), (_, c) = plane.product(plane.transposed(circle.backward), circle.backward)
-        #: The Euclidean norm in the user's coordinates.
-        self.norm = Gauge(shape=(a, b, c))
-        self._square = cache(self._square_after)
-        self._unequal = cache(self._unequal_coefficients)
+    def __init__(self, ledger: Ledger, factor: Term, words: str) -> None:
+        self.ledger, self.factor, self.words = ledger, factor, words
+        self._hardest: dict[tuple[int, Family, Cone | None], Fraction] = {}
+        self._length = cache(lambda u: Term("sqrt", [dot(*inner(u, u))]))
 
-    def gauge(self, gauge: Gauge, first: int, last: int) -> None:
-        """The obligation `gauge`, on the arc from ray `first` to ray `last`."""
-        if gauge.normal:
-            require(self.circle.is_narrow(first, last, exact=True), "a linear gauge needs an arc under pi")
-            for ray in {first, last}:
-                self.ledger.at_least(inner(gauge.normal, self.circle.ray(ray)), [], "W > 0", strictly=True)
+    def at_most(self, before: Gauge, after: Gauge, family: Family, cone: Cone) -> None:
+        """after(A z) <= factor before(z), for each A of the family and each z of the cone."""
+        if before.normal:  # Convex minus linear is convex, so the edges and the vertices decide.
+            for ray in set(cone):
+                allowed = [(self.factor, dot(*inner(before.normal, family.circle.ray(ray))))]
+                if after.normal:
+                    value, spread = family.along(after.normal, ray)
+                    self.ledger.at_least(allowed, value + spread, self.words)
+                else:
+                    for image in family.vertices(ray):
+                        self.ledger.at_least(
+                            allowed, [(constant(after.weight), self._length(image))], self.words
+                        )
+        elif after.normal:
+            for images in zip(*map(family.vertices, cone), strict=True):
+                u, v = ((dot(*inner(after.normal, image)), ZERO) for image in images)
+                self._stretches(1, self.factor * constant(before.weight), family, cone, (u, v), (u, v))
         else:
-            a, b, c = gauge.shape
-            self.ledger.at_least([(gauge.weight, a)], [], "w > 0, or a > 0,", strictly=True)
-            self.ledger.at_least([(a, c)], [(b, b)], "ac > b^2", strictly=True)
+            self.norms(1, before.weight / after.weight, family, cone)
 
-    def dominates(
-        self, large: Gauge, by: Family, small: Gauge, after: Family, cone: tuple[int, int], words: str
+    def norms(self, sign: int, ratio: Fraction, family: Family, cone: Cone) -> None:
+        """|A z| <= factor ratio |z| if `sign` is 1, and >= if it is -1."""
+        key = sign, family, None if family.spin else cone  # Many nodes share one, and the hardest decides.
+        if key in self._hardest and sign * ratio >= sign * self._hardest[key]:
+            return
+        self._hardest[key], bound = ratio, self.factor * constant(ratio)
+        if family.spin:  # It stretches every direction alike.
+            left, right = ([(bound, bound)], inner(family.centre[0], family.centre[0]))[::sign]
+            self.ledger.at_least(left, right, f"{self.words}, squared,")
+            return
+        if family.slack is not ZERO:  # |(alpha I + beta Q) z| <= sqrt(2) slack |z|.
+            bound -= constant(Fraction(sign * 14143, 10000)) * family.slack
+            self.ledger.at_least([(bound, ONE)], [], f"{self.words}, given the slack,")
+        corners = list(zip(*map(family.corners, cone), strict=True))
+        # Above, |A z|^2 is convex in A. Below, it is a mean of U z . V z over pairs of corners.
+        for one, other in (
+            zip(corners, corners, strict=True) if sign > 0 else combinations_with_replacement(corners, 2)
+        ):
+            self._stretches(sign, bound, family, cone, one, other)
+
+    def _stretches(
+        self, sign: int, bound: Term, family: Family, cone: Cone, u: Sequence[Vector], v: Sequence[Vector]
     ) -> None:
-        """Demand large(A z) >= small(B z) for z in a cone under pi, A in `by` and B in `after`."""
-        if large.normal is None:
-            return self._dominates_in_square(large, by, small, after, cone, words)
-        for ray in set(cone):  # Linear minus convex is concave, so the edges and the vertices decide.
-            value, spread = by.along(large.normal, ray)
-            if small.normal:
-                other, other_spread = after.along(small.normal, ray)
-                self.ledger.at_least(value, other + other_spread + spread, words)
-                continue
-            if by is not self.unmoved:  # Otherwise this is the obligation `gauge`.
-                self.ledger.at_least(value, spread, words)
-            least = dot(*value) - dot(*spread) if spread else dot(*value)
-            for vertex in range(len(after.vertices)):
-                square = zip(
-                    self._square(small, after, vertex, vertex), self.circle.monomials(ray, ray), strict=True
-                )
-                self.ledger.at_least([(least, least)], list(square), f"{words}, squared,")
-        return None
-
-    def _dominates_in_square(
-        self, large: Gauge, by: Family, small: Gauge, after: Family, cone: tuple[int, int], words: str
-    ) -> None:
-        """The square of large(A z) is a mean of its form on pairs of vertices; that of small(B z) is convex."""
-        first, last = cone
-        monomials = [self.circle.monomials(*rays) for rays in ((first, first), (last, last), cone)]
-        for pair in combinations_with_replacement(range(len(by.vertices)), 2):
-            for vertex in range(len(after.vertices)):
-                seconds_left()
-                ours, theirs = self._square(large, by, *pair), self._square(small, after, vertex, vertex)
-                kept = self._unequal(ours, theirs)
-                sides = [
-                    ([(ours[k], each[k]) for k in kept], [(theirs[k], each[k]) for k in kept])
-                    for each in monomials
-                ]
-                copositive(self.ledger, sides, f"{words}, squared,")
-
-    @staticmethod
-    def _square_after(gauge: Gauge, family: Family, first: int, second: int) -> Form:
-        a, b, c = family.pulled_back(gauge.form, first, second)
-        factor = gauge.weight * gauge.weight
-        return factor * a, factor * b, factor * c
-
-    @staticmethod
-    def _unequal_coefficients(ours: Form, theirs: Form) -> list[int]:
-        """Equal coefficients cancel once and for all, which is how an exact rotation keeps a norm."""
-        return [k for k in range(3) if ours[k] is not theirs[k] and (ours[k] - theirs[k]).sign() != 0]
+        """sign (bound^2 |z|^2 - U z . V z) >= 0 on the cone, where U and V take its edges to `u` and `v`."""
+        seconds_left()
+        square, circle = bound * bound, family.circle
+        mixed = (
+            inner(u[0], v[1])
+            if u is v
+            else [*inner(scaled(u[0], HALF), v[1]), *inner(scaled(u[1], HALF), v[0])]
+        )
+        images = inner(u[0], v[0]), inner(u[1], v[1]), mixed
+        rays = (cone[0], cone[0]), (cone[1], cone[1]), cone
+        sides = [
+            [[(square, circle.inner(*pair))], image][::sign] for pair, image in zip(rays, images, strict=True)
+        ]
+        copositive(self.ledger, sides, f"{self.words}, squared,")
 
 
-def copositive(ledger: Ledger, sides: Sequence[tuple[Side, Side]], words: str) -> None:
+def copositive(ledger: Ledger, sides: Sequence[Sequence[Side]], words: str) -> None:
     """Demand A s^2 + C t^2 + 2B st >= 0 for s, t >= 0. `sides` gives A, C and B, each as a difference."""
-    ledger.at_least(*sides[0], words)
-    ledger.at_least(*sides[1], words)
+    for left, right in sides[:2]:
+        ledger.at_least(left, right, words)
     if ledger.compare(*sides[2], exact=False) not in (0, 1):
         a, c, b = (dot(*left) - dot(*right) for left, right in sides)
         if b.sign() not in (0, 1):

@@ -8,64 +8,48 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cache, cached_property
-from itertools import pairwise, product
+from functools import cache
+from itertools import pairwise
 
 from verifier.checker import plane
-from verifier.checker.circle import Arc, Circle, Location, Span
-from verifier.checker.plane import Matrix, Vector, approximation, cross, inner, times
+from verifier.checker.circle import Arc, Circle, Location, Span, holds
+from verifier.checker.plane import Matrix, Vector, approximation, cross, inner, quarter_turn, scaled, times
 from verifier.checker.terms import MINUS_ONE, ONE, ZERO, Pair, Term, dot
-
-#: The coefficients a, b, c of a z1^2 + 2b z1 z2 + c z2^2.
-Form = tuple[Term, Term, Term]
+from verifier.checker.verdict import Invalid, seconds_left
 
 _HULL_SHARPNESS, _HULL_MARGIN, _HULL_ROUNDS = 54, 46, 12
 
 
 class Family:
-    """The matrices `centre` + sum of xi G, over the `generators` G, with each xi in [-1, 1]."""
+    """The matrices `centre` + sum of xi D + alpha I + beta Q, for |xi| <= 1, |alpha|, |beta| <= `slack`."""
 
-    def __init__(self, circle: Circle, centre: Matrix, generators: Sequence[Matrix] = ()) -> None:
-        self.circle, self.centre, self.generators = circle, centre, generators
-        self.of_ray = cache(self._of_ray)
-        self.pulled_back = cache(self._pulled_back)
-        self.image = cache(self._image)
+    #: 1 for one scaled rotation and -1 for one scaled reflection, which have A R(t) = R(spin t) A; else 0.
+    spin = 0
 
-    @cached_property
-    def vertices(self) -> list[Matrix]:
-        corners = product((MINUS_ONE, ONE), repeat=len(self.generators))
-        return [
-            plane.combination((ONE, self.centre), *zip(xi, self.generators, strict=True)) for xi in corners
-        ]
+    def __init__(
+        self, circle: Circle, centre: Matrix, slopes: Sequence[Matrix] = (), slack: Term = ZERO
+    ) -> None:
+        self.circle, self.centre, self.slopes, self.slack = circle, centre, slopes, slack
+        self.of_ray, self.image = cache(self._of_ray), cache(self._image)
+        self.corners = cache(lambda ray: _signed_sums(self.of_ray(ray)[: 1 + len(slopes)]))
+        self.vertices = cache(lambda ray: _signed_sums(self.of_ray(ray)))
 
     def _of_ray(self, ray: int) -> list[Vector]:
+        """The image of a ray by the centre, and then what each xi, alpha and beta may add to it."""
         u = self.circle.ray(ray)
-        return (
-            [u]
-            if self.centre is plane.IDENTITY
-            else [times(each, u) for each in (self.centre, *self.generators)]
-        )
+        errors = [] if self.slack is ZERO else [scaled(u, self.slack), scaled(quarter_turn(u), self.slack)]
+        return [times(matrix, u) for matrix in (self.centre, *self.slopes)] + errors
 
     def along(self, normal: Vector, ray: int) -> tuple[list[Pair], list[Pair]]:
         """normal . A r for the centre A, and the most by which another A of the family changes it."""
         centre, *others = self.of_ray(ray)
         return [*inner(normal, centre)], [(Term("abs", [dot(*inner(normal, each))]), ONE) for each in others]
 
-    def _pulled_back(self, form: Form, first: int, second: int) -> Form:
-        """The form z -> form(U z, V z), for two of the vertices."""
-        a, b, c = form
-        left, right = plane.transposed(self.vertices[first]), self.vertices[second]
-        (p, q), (r, s) = plane.product(left, plane.product(((a, b), (b, c)), right))
-        mixed = q if first == second else (q + r) / (ONE + ONE)
-        return p, ZERO if mixed.sign() == 0 else mixed, s
-
     def _image(self, low: int, high: int, exact: bool) -> list[Arc]:
         """Arcs that hold the image of a piece, apart from 0."""
         circle, edges = self.circle, (low // 2, high // 2)
-        if not self.generators and self.centre == ((ZERO, ZERO), (ZERO, ZERO)):
-            return []
         if (bounds := self._outer_cone(edges)) and circle.ledger.compare(*cross(*bounds)) == 1:
-            normals = plane.quarter_turn(bounds[0]), plane.scaled(plane.quarter_turn(bounds[1]), MINUS_ONE)
+            normals = quarter_turn(bounds[0]), scaled(quarter_turn(bounds[1]), MINUS_ONE)
             if all(
                 circle.ledger.compare(*self.along(normal, ray)) == 1 for normal in normals for ray in edges
             ):
@@ -101,12 +85,16 @@ class Family:
 
 
 class ExactMatrix(Family):
-    """A family of one matrix, whose ties with rays are decided. `orientation` is the sign of its determinant."""
+    """One matrix, whose ties with rays are decided. `orientation` is the sign of its determinant."""
 
     def __init__(self, circle: Circle, matrix: Matrix, orientation: int | None) -> None:
-        (a, b), (c, d) = plane.product(circle.forward, plane.product(matrix, circle.backward))
+        (a, b), (c, d) = matrix
         super().__init__(circle, ((a.sharpened(), b.sharpened()), (c.sharpened(), d.sharpened())))
         self.orientation = orientation
+        if (a - d).sign() == 0 and (b + c).sign() == 0:
+            self.spin = 1
+        elif (a + d).sign() == 0 and (b - c).sign() == 0:
+            self.spin = -1
         self._locate = cache(self._locate_image)
         self._is_tie = cache(self._is_tie_of_anchors)
 
@@ -127,17 +115,9 @@ class ExactMatrix(Family):
             (anchor, turn), (other, other_turn) = (
                 self.circle.turns[each % len(self.circle.turns)] for each in (ray, target)
             )
-            return self._spin != 0 and self._is_tie(anchor, other, (other_turn - self._spin * turn) % 1)
+            return self.spin != 0 and self._is_tie(anchor, other, (other_turn - self.spin * turn) % 1)
 
         return self.circle.locate(self.of_ray(ray)[0], exact=exact, is_on=is_on)
-
-    @cached_property
-    def _spin(self) -> int:
-        """1 for a scaled rotation and -1 for a scaled reflection, which have A R(t) = R(spin t) A; else 0."""
-        (a, b), (c, d) = self.centre
-        if (a - d).sign() == 0 and (b + c).sign() == 0:
-            return 1
-        return -1 if (a + d).sign() == 0 and (b - c).sign() == 0 else 0
 
     def _is_tie_of_anchors(self, anchor: int, other: int, turn: Fraction) -> bool:
         image = times(self.centre, self.circle.turned_anchor(anchor, Fraction(0)))
@@ -160,3 +140,24 @@ class Action:
             for patch, part in enumerate(pairwise([low, *self._cuts[first:last], high]), first - 1):
                 for piece in self.circle.pieces(*part):
                     yield self.families[patch % len(self.families)], *piece
+
+
+def image(pieces: list[tuple[Family, int, int]], target: list[Span], circle: Circle) -> None:
+    """Demand that the image of each piece lies in the target. Ties are decided only where they matter."""
+    for family, low, high in pieces:
+        seconds_left()
+        if not all(holds(target, arc) for arc in family.image(low, high, False)):
+            for first, count in family.image(low, high, True):
+                if not holds(target, (first, count)):
+                    raise Invalid(
+                        f"the image of slots {low % circle.size} to {(high - 1) % circle.size} may reach "
+                        f"slots {first} to {(first + count - 1) % circle.size}, which are not all covered"
+                    )
+
+
+def _signed_sums(vectors: list[Vector]) -> list[Vector]:
+    """The first vector, plus or minus each of the others."""
+    sums = vectors[:1]
+    for u, v in vectors[1:]:
+        sums = [each for x, y in sums for each in ((x - u, y - v), (x + u, y + v))]
+    return sums

@@ -2,13 +2,14 @@
 
 Nearly every inequality compares two sums of products. Integer arithmetic decides it from the enclosures of
 the factors. The same products, with the bound on their error, then go to Z3 as text, in batches. Z3 works
-them out afresh, and must find the negation `unsat`.
+them out afresh, in a thread of its own, and must find the negation `unsat`.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from decimal import Context
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,7 @@ from verifier.checker.verdict import Invalid, Undecided, seconds_left
 
 Side = Sequence[Pair]
 
-_BATCH = 2000
+_BATCH = 4000
 _LONGEST_DECIMAL = 1 << 10_000
 
 
@@ -31,6 +32,8 @@ class Ledger:
         self.transcript = transcript
         self._place: tuple[Any, ...] = ("the top level",)
         self._facts: list[str] = []
+        self.thread = ThreadPoolExecutor(max_workers=1)
+        self._batch: Future[bool] | None = None
 
     @property
     def place(self) -> str:
@@ -42,7 +45,7 @@ class Ledger:
         self.counts[obligation] += count
         seconds_left()
         if len(self._facts) >= _BATCH:
-            self.confirm()
+            self._send()
 
     def compare(self, left: Side, right: Side, *, exact: bool = True) -> int | None:
         """The sign of left - right, or None. Unless `exact`, only the first enclosures are tried."""
@@ -86,16 +89,27 @@ class Ledger:
         return f"(set-logic QF_NIA)\n(assert (not (and true true\n{facts}\n)))\n(check-sat)\n(reset)\n"
 
     def confirm(self) -> None:
-        if self._facts and not self.is_unsat(self.flushed()):
-            raise Undecided("Z3 did not confirm the inequalities up to here")
+        """Wait until Z3 has confirmed every fact so far."""
+        self._send()
+        self._send()
 
-    def is_unsat(self, query: str, *, effort: int = 0) -> bool:
-        """Ask Z3, within `effort` units of its own if that is given. A `sat` contradicts our arithmetic."""
+    def _send(self) -> None:
+        """Take Z3's answer on the last batch, and hand it the next."""
+        if self._batch and not self._batch.result():
+            raise Undecided("Z3 did not confirm the inequalities up to here")
+        self._batch = (
+            self.thread.submit(self._ask, self.flushed(), seconds_left(), 0) if self._facts else None
+        )
+
+    def is_unsat(self, query: str, *, effort: int) -> bool:
+        """Ask Z3, within `effort` units of its own."""
+        return self.thread.submit(self._ask, query, seconds_left(), effort).result()
+
+    def _ask(self, query: str, seconds: float, effort: int) -> bool:
         import z3
 
-        milliseconds = int(min(seconds_left(), 1e6) * 1000) + 1
         solver = z3.SolverFor("QF_NRA", ctx=self._context) if effort else z3.SimpleSolver(ctx=self._context)
-        solver.set(timeout=milliseconds, rlimit=effort, ctrl_c=False)
+        solver.set(timeout=int(min(seconds, 1e6) * 1000) + 1, rlimit=effort, ctrl_c=False)
         try:
             solver.from_string(query.removesuffix("(reset)\n"))
             answer = solver.check()

@@ -13,8 +13,9 @@ from typing import Any
 
 from verifier.checker.circle import Span, clipped, laid_out
 from verifier.checker.document import index, integer, items, rational, record
-from verifier.checker.gauges import Gauge
-from verifier.checker.graph import Graph, image
+from verifier.checker.gauges import Gauge, Growth
+from verifier.checker.graph import Graph
+from verifier.checker.images import image
 from verifier.checker.ledger import numeral
 from verifier.checker.plant import Controller
 from verifier.checker.terms import apply, constant
@@ -24,7 +25,6 @@ _KEYS = (
     *("cells", "images", "growth", "first", "count", "f", "g", "h", "gamma", "tau", "rate", "denominator"),
     *("storage", "cost_to_go", "law", "observer"),
 )
-_LENGTH = Gauge()
 
 
 class Extremes:
@@ -94,10 +94,10 @@ class Model:
         pieces = list(graph.actions[mode].pieces([self.slots[cell]]))
         image(pieces, laid_out([(first, count)], size), graph.circle)
         self.ledger.begin("cell-growth", "mode {}, cell {}", mode, cell)
-        bound = Gauge(weight=apply("exp", constant(Fraction(self.growth[mode][cell], self.denominator))))
+        bound = apply("exp", constant(Fraction(self.growth[mode][cell], self.denominator)))
+        growth = Growth(self.ledger, bound, "exp(growth) |z| >= |f(z)|")
         for family, low, high in pieces:
-            cone, words = (low // 2, high // 2), "exp(growth) |z| >= |f(z)|"
-            graph.comparisons.dominates(bound, graph.comparisons.unmoved, _LENGTH, family, cone, words)
+            growth.at_most(Gauge(), Gauge(), family, (low // 2, high // 2))
 
     def transition(self) -> None:
         self.ledger.begin("transition", "model state 0", count=0)

@@ -2,7 +2,8 @@
 
 The residual r = S f(x) - (M + sum of xi D) z equals (alpha I + beta Q) z for alpha = z . r / |z|^2 and
 beta = Qz . r / |z|^2. By homogeneity it is enough to bound those on a segment across each piece of the cone.
-Taylor models do so, and for an algebraic map Z3 is asked about the whole segment as well.
+Taylor models do so, and for an algebraic map Z3 is asked about the whole segment as well. For a matrix, the
+extremes of alpha and beta over all directions have a closed form.
 """
 
 from __future__ import annotations
@@ -21,13 +22,14 @@ from verifier.checker.ledger import numeral
 from verifier.checker.plane import Matrix, Vector, inner, times
 from verifier.checker.plant import STATE, Mode
 from verifier.checker.taylor import Box, Model
-from verifier.checker.terms import HALF, ONE, ZERO, Term, constant, dot, fold, substitute
-from verifier.checker.verdict import Undecided, require
+from verifier.checker.terms import HALF, ONE, Term, apply, constant, dot, fold, substitute
+from verifier.checker.verdict import Invalid, Undecided, require
 
 #: What one nonlinear query may cost, in Z3's own units, which do not depend on the machine's load.
 EFFORT = 200_000
 _MARGIN = 56
-_Z = Term("variable", name="z 1"), Term("variable", name="z 2")
+_WORDS = "|alpha|, |beta| <= slack"
+_ALONG = Term("variable", name="along z")
 _ENTRIES = [Term("variable", name=f"entry {number}") for number in range(4)]
 
 
@@ -37,32 +39,29 @@ class Patch(NamedTuple):
     slopes: dict[str, Matrix]
     slack: Term
 
-    def generators(self) -> list[Matrix]:
-        e = self.slack
-        return [
-            *self.slopes.values(),
-            *([((e, ZERO), (ZERO, e)), ((ZERO, -e), (e, ZERO))] if e is not ZERO else []),
-        ]
-
 
 def read_action(number: int, value: Any, mode: Mode, ranges: Mapping[str, Vector], circle: Circle) -> Action:
     """What mode `number` does on the circle: by its exact matrix, or by its patches once they are proved."""
     ledger, rays = circle.ledger, circle.size // 2
     if value is None:
         ledger.begin("patch", "mode {}", number, count=0)
-        require(mode.matrix, "a map, or a matrix with a ranged parameter, needs patches")
+        if mode.matrix is None:
+            raise Invalid("a map, or a matrix with a ranged parameter, needs patches")
         orientation = 1 if mode.kind == "flow" else mode.determinant.sign()
-        return Action(circle, [0], [ExactMatrix(circle, mode.matrix or plane.IDENTITY, orientation)])
+        return Action(circle, [0], [ExactMatrix(circle, circle.changed(mode.matrix), orientation)])
     ledger.begin("format", "the patches of mode {}", number)
     patches = [_read_patch(each, ranges, rays) for each in items(value)]
     starts = [each.start for each in patches]
     require(starts and all(a < b for a, b in pairwise(starts)), "there must be patches, in increasing order")
     prover = _Prover(mode, ranges, circle, {name for each in patches for name in each.slopes})
     for count, (each, end) in enumerate(zip(patches, [*starts[1:], starts[0] + rays], strict=True)):
-        for low, high in circle.pieces(2 * each.start, 2 * end):
-            ledger.begin("patch", "mode {}, patch {}", number, count)
-            prover.patch(each, (_outside(circle.ray(low // 2), -1), _outside(circle.ray(high // 2), 1)))
-    return Action(circle, starts, [Family(circle, each.centre, each.generators()) for each in patches])
+        ledger.begin("patch", "mode {}, patch {}", number, count)
+        if mode.kind == "map":
+            for low, high in circle.pieces(2 * each.start, 2 * end):
+                prover.of_map(each, _outside(circle.ray(low // 2), -1), _outside(circle.ray(high // 2), 1))
+        else:
+            prover.of_matrix(each)
+    return Action(circle, starts, [Family(circle, m, [*slopes.values()], e) for _, m, slopes, e in patches])
 
 
 def _read_patch(value: Any, ranges: Mapping[str, Vector], rays: int) -> Patch:
@@ -89,70 +88,62 @@ def _outside(ray: Vector, side: int) -> Vector:
 
 
 class _Prover:
-    """Proves the patches of one mode. In a box, each parameter has a variable, and the last is along the segment."""
+    """Proves the patches of one mode. A box has a variable for each parameter, then one along the segment."""
 
     def __init__(self, mode: Mode, ranges: Mapping[str, Vector], circle: Circle, sloped: set[str]) -> None:
         self.mode, self.ranges, self.circle, self.ledger = mode, ranges, circle, circle.ledger
         self.names = sorted(sloped.union(*(entry.names for entry in mode.entries)) - set(STATE))
         self.xi = {name: Term("variable", name=f"xi {name}") for name in self.names}
-        self.is_worth_asking = mode.kind == "map"
-        self.values = cache(self._values)
+        self.is_worth_asking = True
 
     def _values(self, box: Box) -> dict[str, Model]:
-        values = taylor.parameters(self.names, self.ranges, box)
-        values |= {self.xi[name].name: Model.variable(number, box) for number, name in enumerate(self.names)}
-        if self.mode.kind != "map":
-            entries = taylor.evaluate(self.mode.entries, values)
-            entries = taylor.exponential(entries) if self.mode.kind == "flow" else entries
-            values |= {symbol.name: entry for symbol, entry in zip(_ENTRIES, entries, strict=True)}
-        return values
+        scaled = (each.name for each in (*self.xi.values(), _ALONG)[: len(box)])
+        values = {name: Model.variable(number, box) for number, name in enumerate(scaled)}
+        return values | taylor.parameters(self.names, self.ranges, box)
 
-    def _margins(self, patch: Patch) -> list[Term]:
-        """Four formulas in z that must not be negative. Parts that cancel are subtracted early, to keep models tight."""
-        forward, backward = self.circle.forward, self.circle.backward
-        linear = plane.combination(
-            (ONE, patch.centre), *((self.xi[name], each) for name, each in patch.slopes.items())
-        )
-        if self.mode.kind == "map":
-            first, second = substitute(self.mode.entries, dict(zip(STATE, times(backward, _Z), strict=True)))
-            image, fitted = times(forward, (first, second)), times(linear, _Z)
-            residual = image[0] - fitted[0], image[1] - fitted[1]
-        else:
-            a, b, c, d = _ENTRIES
-            true = plane.product(forward, plane.product(((a, b), (c, d)), backward))
-            residual = times(plane.combination((ONE, true), (-ONE, linear)), _Z)
-        room = patch.slack * dot(*inner(_Z, _Z))
-        alpha, beta = dot(*inner(_Z, residual)), plane.determinant(_Z, residual)
-        return [room - alpha, room + alpha, room - beta, room + beta]
+    def _fitted(self, patch: Patch) -> Matrix:
+        return plane.combination((ONE, patch.centre), *((self.xi[k], d) for k, d in patch.slopes.items()))
 
-    def patch(self, patch: Patch, ends: tuple[Vector, Vector]) -> None:
-        self.ledger.at_least(*plane.cross(*ends), "0 < width of a piece < pi", strictly=True)
-        along = Term("variable", name="along z")
-        z = {
-            symbol.name: dot((a + b, HALF), ((b - a) * HALF, along))
-            for symbol, a, b in zip(_Z, *ends, strict=True)
-        }
-        formulas = substitute(self._margins(patch), z)
+    def of_matrix(self, patch: Patch) -> None:
+        """A matrix is a scaled rotation, which gives alpha and beta their means, plus a scaled reflection."""
+        true = self.circle.changed(((_ENTRIES[0], _ENTRIES[1]), (_ENTRIES[2], _ENTRIES[3])))
+        (a, b), (c, d) = plane.combination((HALF, true), (-HALF, self._fitted(patch)))
+        swing = apply("sqrt", apply("square", a - d) + apply("square", b + c))
+        formulas = [patch.slack - swing + mean for mean in (a + d, -a - d, c - b, b - c)]
 
         def margins(box: Box) -> list[Model]:
+            entries = taylor.evaluate(self.mode.entries, values := self._values(box))
+            entries = taylor.exponential(*entries) if self.mode.kind == "flow" else entries
             return taylor.evaluate(
-                formulas, {**self.values(box[:-1]), along.name: Model.variable(len(box) - 1, box)}
+                formulas, values | {e.name: m for e, m in zip(_ENTRIES, entries, strict=True)}
             )
 
-        taylor.everywhere(margins, len(self.names) + 1, self.ledger, "|alpha|, |beta| <= slack")
+        taylor.everywhere(margins, len(self.names), self.ledger, _WORDS)
+
+    def of_map(self, patch: Patch, start: Vector, end: Vector) -> None:
+        self.ledger.at_least(*plane.cross(start, end), "0 < width of a piece < pi", strictly=True)
+        z = plane.segment(start, end, _ALONG)
+        f1, f2 = substitute(self.mode.entries, dict(zip(STATE, times(self.circle.backward, z), strict=True)))
+        image, fitted = times(self.circle.forward, (f1, f2)), times(self._fitted(patch), z)
+        residual = image[0] - fitted[0], image[1] - fitted[1]
+        room, alpha, beta = (
+            patch.slack * dot(*inner(z, z)),
+            dot(*inner(z, residual)),
+            plane.determinant(z, residual),
+        )
+        formulas = [room - alpha, room + alpha, room - beta, room + beta]
+        taylor.everywhere(
+            lambda box: taylor.evaluate(formulas, self._values(box)), len(self.names) + 1, self.ledger, _WORDS
+        )
         if self.is_worth_asking:
-            values = {
-                name: dot((low + high, HALF), ((high - low) * HALF, self.xi[name]))
-                for name in self.names
-                for low, high in [self.ranges[name]]
-            }
+            values = {name: plane.between(*self.ranges[name], self.xi[name]) for name in self.names}
             query = _query(substitute(formulas, values))
             self.is_worth_asking = bool(query) and self.ledger.is_unsat(query, effort=EFFORT)
             self.ledger.counts["patch-by-z3"] += self.is_worth_asking
 
 
 def _query(formulas: list[Term]) -> str:
-    """SMT-LIB for "a formula is negative somewhere with its variables in [-1, 1]"; empty if one is not algebraic."""
+    """SMT-LIB for "a formula is negative somewhere on [-1, 1]^n"; empty if one is not algebraic."""
     lines: list[str] = []
     symbols: dict[str, str] = {}
 

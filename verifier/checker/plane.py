@@ -78,6 +78,15 @@ def inverse(matrix: Matrix) -> Matrix:
     return combination((ONE / determinant(*matrix), ((d, -b), (-c, a))))
 
 
+def between(low: Term, high: Term, position: Term) -> Term:
+    """From `low` to `high`, as `position` goes from -1 to 1."""
+    return dot((low + high, HALF), ((high - low) * HALF, position))
+
+
+def segment(start: Vector, end: Vector, position: Term) -> Vector:
+    return between(start[0], end[0], position), between(start[1], end[1], position)
+
+
 def quarter_turn(u: Vector) -> Vector:
     return -u[1], u[0]
 

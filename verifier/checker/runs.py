@@ -36,7 +36,7 @@ _X = STATE["x1"], STATE["x2"]
 class Run:
     """The states from a segment of initial states. `ends` are those from its ends, divided by `scale`.
 
-    While every mode is a matrix the states form a segment. After a map they form a curve, which `curve` encloses.
+    While every mode is a matrix the states form a segment. After a map they form a curve, within `curve`.
     """
 
     def __init__(
@@ -54,8 +54,7 @@ class Run:
         self.state, self.scale, self.is_straight = controller.initial, ONE, True
         self.curve: list[Model] = []
         if len(ends) == 2 and ends[0] != ends[1] and any(mode.kind == "map" for mode in plant.modes):
-            along = Term("variable", name="along")
-            segment = [dot((a + b, HALF), ((b - a) * HALF, along)) for a, b in zip(*self.ends, strict=True)]
+            segment = plane.segment(self.ends[0], self.ends[1], Term("variable", name="along"))
             whole = Model.variable(0, ((Fraction(0), Fraction(1)),), self.bits)
             self.curve = taylor.evaluate(segment, {"along": whole}, self.bits)
         self._modes: dict[Any, Mode] = {}
@@ -93,7 +92,7 @@ class Run:
             )
 
     def _lies_in(self, normal: Vector, side: int) -> bool:
-        """Whether all states lie in the open half-plane of `normal`, or on its edge to that side. That set is convex."""
+        """Whether all states lie in a convex set: the open half-plane of `normal` with a ray of its edge."""
         for x in self.ends:
             sign = self.ledger.compare(inner(normal, x), [])
             if sign != 1 and not (sign == 0 and self.ledger.compare(*cross(normal, x)) == side):

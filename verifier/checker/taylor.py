@@ -159,33 +159,30 @@ def _function(name: str, u: Model, v: Model) -> Model:
     return u.smooth(power, derivatives)
 
 
-def sums_of_products(rows: Sequence[Sequence[Model]], column: Sequence[Model]) -> list[Model]:
-    return [a * column[0] + b * column[1] for a, b in rows]
+def exponential(a: Model, b: Model, c: Model, d: Model) -> list[Model]:
+    """exp(s I + N) = exp(s) (C I + S N) if N^2 = q I, with C = sum q^k / (2k)! and S = sum q^k / (2k + 1)!.
 
+    The series are summed for q / 4^h, which is at most 1, so that after n terms their tails are under
+    2 / (2n)!. Then C(4q) = 2 C(q)^2 - 1 and S(4q) = S(q) C(q).
+    """
 
-def exponential(entries: list[Model]) -> list[Model]:
-    """exp(A) = exp(A / 2^k)^(2^k). With |A| / 2^k <= 2^-8 the series' tail after n terms is under 2^(1 - 8n) / n!."""
+    def number(top: int, bottom: int = 1) -> Model:
+        return Model.of(Interval.of(Fraction(top, bottom), BITS))
 
-    def product(first: list[Model], second: list[Model]) -> list[Model]:
-        return sums_of_products([second[::2], second[1::2]], first[:2]) + sums_of_products(
-            [second[::2], second[1::2]], first[2:]
-        )
-
-    def number(value: Fraction | int) -> Model:
-        return Model.of(Interval.of(value, BITS))
-
-    halvings = max(sum(entry.range.abs().high for entry in entries).bit_length() - BITS, 0) + 8
-    if halvings > BITS // 2:
+    gap = (a - d) * number(1, 2)
+    square = gap * gap + b * c
+    halvings = max(square.range.abs().high.bit_length() - BITS + 1, 0) // 2
+    if halvings > BITS // 4:
         raise TooWide
-    total = identity = [number(entry) for entry in (1, 0, 0, 1)]
-    for order in range(_TERMS - 1, 0, -1):
-        scale = number(Fraction(1, order << halvings))
-        total = [one + entry * scale for one, entry in zip(identity, product(entries, total), strict=True)]
-    tail = Model.of(Interval(0, (2 << BITS - 8 * _TERMS) // factorial(_TERMS) + 1, BITS))
-    total = [entry + tail for entry in total]
+    small, even, odd = square * number(1, 4**halvings), number(0), number(0)
+    for k in reversed(range(_TERMS)):
+        even, odd = even * small + number(1, factorial(2 * k)), odd * small + number(1, factorial(2 * k + 1))
+    tail = Model.of(Interval(0, (2 << BITS) // factorial(2 * _TERMS) + 1, BITS))
+    even, odd = even + tail, odd + tail
     for _ in range(halvings):
-        total = product(total, total)
-    return total
+        even, odd = even * even * number(2) - number(1), odd * even
+    scale = _function("exp", a - gap, gap)
+    return [scale * entry for entry in (even + odd * gap, odd * b, odd * c, even - odd * gap)]
 
 
 def parameters(names: Sequence[str], ranges: Mapping[str, Vector], box: Box) -> dict[str, Model]:
@@ -205,7 +202,7 @@ def everywhere(margins: Callable[[Box], list[Model]], variables: int, ledger: Le
     """Demand that no margin is negative on [-1, 1]^variables, halving each box in the way that helps most."""
 
     def judged(box: Box) -> tuple[tuple[int, int], Box]:
-        """With the box, how far it is from being settled: (0, 0) if it is, and (1, 0) if a formula may be undefined."""
+        """How far a box is from settled: (0, 0) if it is, and (1, 0) if a formula may be undefined."""
         seconds_left()
         try:
             models = margins(box)
@@ -245,7 +242,7 @@ def everywhere(margins: Callable[[Box], list[Model]], variables: int, ledger: Le
 def defined(
     formulas: list[Term], ranges: Mapping[str, Vector], ledger: Ledger, *, positive: bool = False
 ) -> None:
-    """Demand that formulas in the ranged parameters are defined, and perhaps positive, over the whole ranges."""
+    """Demand that formulas in the ranged parameters are defined, and perhaps positive, on their ranges."""
     for formula in formulas:
         if names := sorted(formula.names):
 

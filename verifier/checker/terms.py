@@ -23,7 +23,7 @@ Value = TypeVar("Value")
 
 
 class Term:
-    """`operator` applied to `operands`. The operator "dot" is the sum of the products of its operands, in pairs."""
+    """`operator` applied to `operands`. The operator "dot" sums the products of its operands, in pairs."""
 
     __slots__ = ("box", "memory", "name", "names", "operands", "operator", "rational")
 

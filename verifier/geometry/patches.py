@@ -96,7 +96,7 @@ def fit_patch(
 
 
 def sample_mode(problem: Problem, mode: int, points: Floats, values: dict[str, Floats], count: int) -> Floats:
-    """A mode's images [sample, coordinate, point] of the columns of `points`, at `count` parameter samples."""
+    """A mode's images [sample, coordinate, point] of the columns of `points`, at `count` samples."""
     formulas = problem.modes[mode].map
     if formulas is None:
         samples = [{name: float(column[row]) for name, column in values.items()} for row in range(count)]

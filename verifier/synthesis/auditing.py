@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
@@ -86,30 +87,23 @@ class _Audit:
     def _narrow(self) -> None:
         bracket, effort = self.bracket, self.effort
         bracket.track(most_nodes=effort.nodes)
-        for self.survey in bracket.refine(
-            most_nodes=effort.nodes, work=effort.work, target=float(self.asked)
-        ):
-            self.progress(
-                f"{self.survey.size:,} nodes: the rate is in [{bracket.low:.5g}, {bracket.high:.5g}]"
-            )
-            self._seek_missing_row(self.survey)
+        for _ in self._rounds(effort.nodes, effort.work):
             if self._settled(effort.closeness):
                 return
         if self.survey is not None and not self._settled(_CLOSE):
             self._seek_trap(self.survey)
-        if self.refutation is None and bracket.low <= self.asked and self.survey is not None:
-            self._press_on()
+        if self.refutation is None and not self._meets_request():
+            for _ in self._rounds(4 * effort.nodes, 2 * effort.work):  # A large certificate beats none.
+                if self.refutation is not None or self._meets_request():
+                    return
 
-    def _press_on(self) -> None:
-        """With no verdict yet, a large certificate is better than none."""
-        effort = self.effort
-        for self.survey in self.bracket.refine(
-            most_nodes=4 * effort.nodes, work=2 * effort.work, target=float(self.asked)
-        ):
-            self.progress(f"{self.survey.size:,} nodes: still no verdict")
-            self._seek_missing_row(self.survey)
-            if self.refutation is not None or self._meets_request():
-                return
+    def _rounds(self, most_nodes: int, work: int) -> Iterator[None]:
+        bracket = self.bracket
+        for survey in bracket.refine(most_nodes=most_nodes, work=work, target=float(self.asked)):
+            self.survey = survey
+            self.progress(f"{survey.size:,} nodes: the rate is in [{bracket.low:.5g}, {bracket.high:.5g}]")
+            self._seek_missing_row(survey)
+            yield
 
     def _meets_request(self) -> bool:
         decay = self.bracket.decay

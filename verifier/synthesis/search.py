@@ -1,12 +1,15 @@
 """The search behind the methods best, triangles and timer.
 
-The plant's ceiling comes first, since it may end the search. Then candidates come, cheap ones first. One that
-promises to beat the best so far has its closed loop analysed and its certificate checked, so that there is
-always a checked result to return.
+The plant's ceiling comes first, since it may end the search. Then come candidates, the cheap ones first, and
+each that may beat the leader has its closed loop analysed. The first proof of any positive rate is checked at
+once, so that Ctrl-C has something to keep. The leader is checked when it meets the rate asked for, or last.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from verifier.analysis.bracketing import Bracket
 from verifier.analysis.sections import Ceiling, Decay
@@ -37,12 +40,17 @@ class Request:
     progress: Progress
 
 
+class _Candidate(NamedTuple):
+    method: str
+    decay: Decay
+
+
 def search(request: Request) -> Result:
     run = _Search(request)
     try:
         return run.run()
     except KeyboardInterrupt:
-        if run.best is None:
+        if run.checked is None:
             raise
         return replace(run.conclude(), interrupted=True)
 
@@ -52,8 +60,9 @@ class _Search:
         self.request = request
         self.ladder = Ladder(request.effort, feedthrough=request.feedthrough, progress=request.progress)
         self.ceiling: Ceiling | None = None
-        self.best: Result | None = None
-        self.nearest = -float("inf")
+        self.leaders: list[_Candidate] = []
+        self.checked: Result | None = None
+        self.nearest = -math.inf
         self.objection = ""
 
     def run(self) -> Result:
@@ -64,17 +73,31 @@ class _Search:
             return refutation
         if request.method != "triangles":
             self._try_timers(frames[0])
+        if request.method != "timer" and request.max_states is not None and not self._satisfied():
+            self._try_small_games(frames, request.max_states)
         if request.method != "timer" and not self._satisfied():
-            self._try_triangles(frames)
+            self._try_games(frames)
+        while self.leaders and not self._satisfied() and not self._certify(self.leaders[-1]):
+            self.leaders.pop()
         return self.conclude()
 
     def _bound_plant(self, frame: Frame) -> Result | None:
+        """Find the ceiling, and return a refutation if it is one."""
         problem, effort, asked = self.request.problem, self.request.effort, self.request.asked
         for caution in range(MOST_CAUTION + 1):
             nominal = nominal_frame(
-                self._cautious(frame, caution), patch_count=effort.patch_count, caution=caution
+                self._widened(frame, caution), patch_count=effort.patch_count, caution=caution
             )
-            ceiling = find_trap(problem, nominal, None, enough=-float("inf"), most_nodes=effort.nodes // 20)
+            ceiling = find_trap(problem, nominal, None, enough=-math.inf, most_nodes=effort.nodes // 100)
+            if ceiling and 0 < ceiling.rate >= asked and (asked > 0.8 * ceiling.rate or ceiling.rate < 0.02):
+                finer = find_trap(
+                    problem, nominal, None, enough=0.9999 * float(asked), most_nodes=effort.nodes // 4
+                )
+                ceiling = (
+                    finer
+                    if (finer and finer.rate < 0.98 * ceiling.rate) or claims.rules_out(finer, asked)
+                    else ceiling
+                )
             if ceiling is None:
                 return None
             checked = claims.refute(problem, None, ceiling, asked)
@@ -88,25 +111,20 @@ class _Search:
         request = self.request
         request.progress("searching timers")
         share = 3 if request.method == "best" and request.max_states is None else 1
+        work = request.effort.work // share
         timers = search_timers(
-            frame,
-            feedthrough=request.feedthrough,
-            max_states=request.max_states,
-            work=request.effort.work // share,
+            frame, feedthrough=request.feedthrough, max_states=request.max_states, work=work
         )
         self._consider("timer", [(frame, timer) for timer in timers[: 2 * _SHORTLIST // share]])
 
-    def _try_triangles(self, frames: list[Frame]) -> None:
-        max_states, asked = self.request.max_states, self.request.asked
-        if max_states is not None:
-            small = sorted(self.ladder.small(frames, max_states), key=lambda strategy: -strategy.rate)
-            distinct = dict((strategy.controller, strategy.frame) for strategy in small)
-            self._consider(
-                "triangles", [(frame, machine) for machine, frame in distinct.items()][: 2 * _SHORTLIST]
-            )
-            if self.ladder.finest < 160 or self._satisfied():
-                return
-        waiting = []
+    def _try_small_games(self, frames: Sequence[Frame], max_states: int) -> None:
+        ranked = sorted(self.ladder.small(frames, max_states), key=lambda strategy: -strategy.rate)
+        distinct = {strategy.controller: (strategy.frame, strategy.controller) for strategy in ranked}
+        self._consider("triangles", list(distinct.values())[: 2 * _SHORTLIST])
+
+    def _try_games(self, frames: Sequence[Frame]) -> None:
+        """The finest games are analysed, and a coarser one if it may be enough already."""
+        max_states, asked, waiting = self.request.max_states, self.request.asked, []
         for strategy in self.ladder.climb(frames):
             if max_states is not None and strategy.controller.states > max_states:
                 break
@@ -114,96 +132,101 @@ class _Search:
             if (
                 strategy.deadbeat
                 or 0 < 0.9 * asked <= strategy.rate
-                or (self.best is None and strategy.rate > 0)
+                or (strategy.rate > 0 and not self.checked)
             ):
-                self._consider("triangles", waiting[-1:], thorough=False)
+                self._consider("triangles", waiting[-1:])
             if self._satisfied():
                 return
         self._consider("triangles", waiting[::-1][:_SHORTLIST])
 
-    def _consider(
-        self, method: str, candidates: list[tuple[Frame, Controller]], *, thorough: bool = True
-    ) -> None:
-        """Analyse the candidates, the likeliest first, and have the winner checked."""
-        winner, standard = None, self._standard()
+    def _consider(self, method: str, candidates: Sequence[tuple[Frame, Controller]]) -> None:
         for frame, controller in candidates:
-            decay = self._analyse(frame, controller, to_beat=standard[0], thorough=thorough)
-            if decay is not None and _beats((decay.rate, controller.states), standard):
-                winner, standard = decay, (decay.rate, controller.states)
-        if winner is not None:
-            self._certify(method, winner)
+            if self._satisfied():
+                return
+            leader = self.leaders[-1].decay if self.leaders else None
+            bracket = self._analyse(frame, controller, to_beat=leader.rate if leader else 0)
+            decay = bracket.decay
+            if decay is None or bracket.first is None:
+                continue
+            if self._is_enough(decay):
+                self._certify(_Candidate(method, decay))
+            elif self.checked is None:
+                self._certify(_Candidate(method, bracket.first))
+            if leader is None or _beats(decay, leader):
+                self.leaders.append(_Candidate(method, decay))
 
-    def _analyse(
-        self, frame: Frame, controller: Controller, *, to_beat: float, thorough: bool
-    ) -> Decay | None:
+    def _analyse(self, frame: Frame, controller: Controller, *, to_beat: float) -> Bracket:
         effort, asked = self.request.effort, float(self.request.asked)
         self.request.progress(f"analysing a controller of {controller.states:,} states")
         bracket = Bracket(frame, controller)
         bracket.track(most_nodes=effort.nodes // 2)
-        if thorough or bracket.decay is None:
-            for _ in bracket.refine(
-                most_nodes=effort.nodes, work=effort.work // 4, target=max(to_beat, asked)
-            ):
-                beaten = bracket.high <= to_beat * (1 - _EQUALLY_GOOD)
-                if beaten or bracket.within(effort.closeness) or 0 < asked < bracket.low * (1 - 1e-4):
-                    break
+        for _ in bracket.refine(most_nodes=effort.nodes, work=effort.work // 4, target=max(to_beat, asked)):
+            is_beaten = bracket.high <= to_beat * (1 - _EQUALLY_GOOD)
+            if is_beaten or bracket.within(effort.closeness) or 0 < asked < bracket.low * (1 - 1e-4):
+                break
         self.nearest = max(self.nearest, bracket.low)
-        return bracket.decay if bracket.decay and bracket.decay.claimable > 0 else None
+        return bracket
 
-    def _certify(self, method: str, decay: Decay) -> None:
+    def _certify(self, candidate: _Candidate) -> bool:
         """Where the checker cannot follow the bounds, analyse the same controller with wider ones."""
-        request, frame, controller = self.request, decay.frame, decay.controller
-        found: Decay | None = decay
+        request, frame, controller = self.request, candidate.decay.frame, candidate.decay.controller
+        decay: Decay | None = candidate.decay
         for caution in range(MOST_CAUTION + 1):
             if caution:
-                found = self._analyse(self._cautious(frame, caution), controller, to_beat=0, thorough=True)
-            if found is None or not _beats((found.rate, controller.states), self._standard()):
-                return
-            request.progress(f"checking the rate {text_below(found.claimable)} on {found.size:,} nodes")
-            checked = claims.prove(found, self.ceiling, ceiling_of="plant", asked=request.asked)
+                decay = self._analyse(self._widened(frame, caution), controller, to_beat=0).decay
+            if decay is None or (rate := claims.claimed_rate(decay, request.asked)) <= 0:
+                return False
+            if self.checked and self.checked.rate == rate and self.checked.controller == controller:
+                return True
+            if self.checked and rate < (self.checked.rate or 0) * (1 - 2 * _EQUALLY_GOOD):
+                return False
+            request.progress(f"checking the rate {text_below(rate)} on {decay.size:,} nodes")
+            checked = claims.prove(decay, self.ceiling, ceiling_of="plant", asked=request.asked)
             if checked.valid:
-                notes = (claims.DEADBEAT,) if found.deadbeat else ()
-                self.best = Result("proved", request.problem, *checked, method=method, notes=notes)
-                return
+                notes = (claims.DEADBEAT,) if decay.deadbeat else ()
+                self.checked = Result(
+                    "proved", request.problem, *checked, method=candidate.method, notes=notes
+                )
+                return True
             self.objection = f"The checker did not accept a certificate. {checked.verdict.statement}"
+        return False
 
-    def _cautious(self, frame: Frame, caution: int) -> Frame:
+    def _widened(self, frame: Frame, caution: int) -> Frame:
         if not caution:
             return frame
-        return build_frame(
-            frame.problem, frame.coordinates, patch_count=self.request.effort.patch_count, caution=caution
-        )
+        patch_count = self.request.effort.patch_count
+        return build_frame(frame.problem, frame.coordinates, patch_count=patch_count, caution=caution)
 
-    def _standard(self) -> tuple[float, int]:
-        """The rate and the size to beat."""
-        if self.best is None or self.best.controller is None:
-            return 0.0, 0
-        return float(self.best.rate or 0), self.best.controller.states
+    def _is_enough(self, decay: Decay) -> bool:
+        return decay.deadbeat or self._leaves_nothing(decay.claimable)
+
+    def _leaves_nothing(self, rate: Fraction) -> bool:
+        """Whether a rate meets the one asked for; or, if none was, comes up to the ceiling."""
+        if self.request.asked:
+            return rate >= self.request.asked
+        return self.ceiling is not None and rate >= self.ceiling.rate * (1 - _EQUALLY_GOOD)
 
     def _satisfied(self) -> bool:
-        """Whether the rate asked for is met, or there is nothing left to gain."""
-        if self.best is None or self.best.rate is None:
-            return False
-        if self.request.asked:
-            return self.best.rate >= self.request.asked
-        at_ceiling = self.ceiling is not None and self.best.rate >= self.ceiling.rate * (1 - _EQUALLY_GOOD)
-        return at_ceiling or claims.DEADBEAT in self.best.notes
+        best = self.checked
+        return best is not None and (
+            claims.DEADBEAT in best.notes or self._leaves_nothing(best.rate or Fraction(0))
+        )
 
     def conclude(self) -> Result:
-        if self.best is None:
+        if self.checked is None:
             return Result("undecided", self.request.problem, method=self.request.method, notes=self._advice())
-        if (self.best.rate or 0) < self.request.asked:
-            return replace(self.best, verdict="undecided", notes=self._advice())
-        return self.best
+        if (self.checked.rate or 0) < self.request.asked:
+            return replace(self.checked, verdict="undecided", notes=self._advice())
+        return self.checked
 
     def _advice(self) -> tuple[str, ...]:
         request = self.request
         tried = ["timers"] if request.method != "triangles" else []
         tried += [f"triangles on up to {self.ladder.finest} cells"] if self.ladder.finest else []
         notes = [f"Tried: {' and '.join(tried)}." if tried else "The triangle game was too large to play."]
-        if self.best is None and self.nearest > -float("inf"):
+        if self.checked is None and self.nearest > -math.inf:
             notes[0] += f" The best rate reached was about {self.nearest:.3g}."
-        if self.best is None and self.ceiling is not None:
+        if self.checked is None and self.ceiling is not None:
             notes[0] += f" No controller can exceed {text_above(self.ceiling.rate, digits=4)}."
         remedies = {
             "a lower --rate": request.asked > 0,
@@ -219,8 +242,7 @@ class _Search:
         return (*notes, self.objection) if self.objection else tuple(notes)
 
 
-def _beats(challenger: tuple[float, int], standard: tuple[float, int]) -> bool:
-    """Each is a rate and a number of states."""
-    (rate, states), (best_rate, best_states) = challenger, standard
-    margin = 0 if states == best_states else _EQUALLY_GOOD if states > best_states else -_EQUALLY_GOOD
-    return rate > best_rate * (1 + margin + 1e-5)
+def _beats(challenger: Decay, leader: Decay) -> bool:
+    more_states = challenger.controller.states - leader.controller.states
+    margin = math.copysign(_EQUALLY_GOOD, more_states) if more_states else 0
+    return challenger.rate > leader.rate * (1 + margin)
