@@ -44,7 +44,7 @@ class Bracket:
         self.ceiling: Ceiling | None = None
         self._confirm = confirm
         self._tried: set[int] = set()
-        self._rejections = 0
+        self._rejections = self._size = self._size_at_gain = 0
 
     @property
     def low(self) -> float:
@@ -53,6 +53,11 @@ class Bracket:
     @property
     def high(self) -> float:
         return float(self.ceiling.rate) if self.ceiling else math.inf
+
+    @property
+    def stalled(self) -> bool:
+        """Whether the rate is positive, and the graph has grown several times over without raising it."""
+        return self.low > 0 and self._size > max(3 * self._size_at_gain, 5000)
 
     def within(self, share: float) -> bool:
         return self.low > 0 and (
@@ -87,13 +92,16 @@ class Bracket:
         """
         cells = min(24, max(2, most_nodes // (8 * self.controller.states)))
         partition: Partition | None = start_partition(self.frame, self.controller, cells=cells)
-        next_search = 0.0
+        next_search, best = 0.0, -math.inf
         for round_number in range(_MOST_ROUNDS):
             survey = partition and survey_growth(partition, most_nodes)
             if not survey or work < 0:
                 return
             work -= survey.size
             rate = -float(survey.means.mean[survey.worst_start()])
+            self._size = survey.size
+            if rate > best + 0.005 * abs(rate):
+                best, self._size_at_gain = rate, survey.size
             if (survey.graph.missing < 0).all():
                 self.offer_decay(Decay(self.frame, self.controller, survey.nodes(), rate))
             if round_number >= next_search:  # Following orbits costs more than a round, so it grows rarer.

@@ -88,7 +88,7 @@ class _Audit:
         bracket, effort = self.bracket, self.effort
         bracket.track(most_nodes=effort.nodes)
         for _ in self._rounds(effort.nodes, effort.work):
-            if self._settled(effort.closeness):
+            if self._settled(_CLOSE if bracket.stalled else effort.closeness):
                 return
         if self.survey is not None and not self._settled(_CLOSE):
             self._seek_trap(self.survey)

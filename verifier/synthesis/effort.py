@@ -28,7 +28,7 @@ EFFORTS = {
         nodes=40_000,
         work=1_500_000,
         closeness=0.01,
-        game_states=1_000_000,
+        game_states=500_000,
         cells=320,
         patience=4,
     ),

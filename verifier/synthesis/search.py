@@ -27,6 +27,8 @@ from verifier.wording import text_above, text_below
 #: Rates within this share of each other are equally good, and the smaller controller wins.
 _EQUALLY_GOOD = 0.005
 _SHORTLIST = 3
+#: A ceiling this close to what was asked is worth a finer search, which may refute it.
+_NEAR_ZERO = 0.01
 
 
 @dataclass(frozen=True)
@@ -88,16 +90,11 @@ class _Search:
             nominal = nominal_frame(
                 self._widened(frame, caution), patch_count=effort.patch_count, caution=caution
             )
-            ceiling = find_trap(problem, nominal, None, enough=-math.inf, most_nodes=effort.nodes // 100)
-            if ceiling and 0 < ceiling.rate >= asked and (asked > 0.8 * ceiling.rate or ceiling.rate < 0.02):
-                finer = find_trap(
-                    problem, nominal, None, enough=0.9999 * float(asked), most_nodes=effort.nodes // 4
-                )
-                ceiling = (
-                    finer
-                    if (finer and finer.rate < 0.98 * ceiling.rate) or claims.rules_out(finer, asked)
-                    else ceiling
-                )
+            ceiling = find_trap(problem, nominal, None, enough=-math.inf, most_nodes=effort.nodes // 30)
+            if ceiling and not claims.rules_out(ceiling, asked) and ceiling.rate < 1.1 * asked + _NEAR_ZERO:
+                enough = 0.9999 * float(asked)
+                finer = find_trap(problem, nominal, None, enough=enough, most_nodes=effort.nodes // 3)
+                ceiling = finer if claims.rules_out(finer, asked) else ceiling
             if ceiling is None:
                 return None
             checked = claims.refute(problem, None, ceiling, asked)
@@ -151,7 +148,7 @@ class _Search:
             if self._is_enough(decay):
                 self._certify(_Candidate(method, decay))
             elif self.checked is None:
-                self._certify(_Candidate(method, bracket.first))
+                self._certify(_Candidate(method, bracket.first), with_ceiling=False)
             if leader is None or _beats(decay, leader):
                 self.leaders.append(_Candidate(method, decay))
 
@@ -162,12 +159,13 @@ class _Search:
         bracket.track(most_nodes=effort.nodes // 2)
         for _ in bracket.refine(most_nodes=effort.nodes, work=effort.work // 4, target=max(to_beat, asked)):
             is_beaten = bracket.high <= to_beat * (1 - _EQUALLY_GOOD)
-            if is_beaten or bracket.within(effort.closeness) or 0 < asked < bracket.low * (1 - 1e-4):
+            is_settled = bracket.stalled or bracket.within(effort.closeness)
+            if is_beaten or is_settled or 0 < asked < bracket.low * (1 - 1e-4):
                 break
         self.nearest = max(self.nearest, bracket.low)
         return bracket
 
-    def _certify(self, candidate: _Candidate) -> bool:
+    def _certify(self, candidate: _Candidate, *, with_ceiling: bool = True) -> bool:
         """Where the checker cannot follow the bounds, analyse the same controller with wider ones."""
         request, frame, controller = self.request, candidate.decay.frame, candidate.decay.controller
         decay: Decay | None = candidate.decay
@@ -176,12 +174,12 @@ class _Search:
                 decay = self._analyse(self._widened(frame, caution), controller, to_beat=0).decay
             if decay is None or (rate := claims.claimed_rate(decay, request.asked)) <= 0:
                 return False
-            if self.checked and self.checked.rate == rate and self.checked.controller == controller:
-                return True
             if self.checked and rate < (self.checked.rate or 0) * (1 - 2 * _EQUALLY_GOOD):
                 return False
             request.progress(f"checking the rate {text_below(rate)} on {decay.size:,} nodes")
-            checked = claims.prove(decay, self.ceiling, ceiling_of="plant", asked=request.asked)
+            checked = claims.prove(
+                decay, self.ceiling if with_ceiling else None, ceiling_of="plant", asked=request.asked
+            )
             if checked.valid:
                 notes = (claims.DEADBEAT,) if decay.deadbeat else ()
                 self.checked = Result(

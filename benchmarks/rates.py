@@ -1,0 +1,84 @@
+"""The rates, time and memory of `synth` and `audit`, as whole processes with their check.
+
+    python -m benchmarks.rates [--effort normal|high]
+
+Times are also given as multiples of a yardstick from the same run: importing sympy and Z3.
+"""
+
+import argparse
+
+from benchmarks.measure import (
+    PROBLEMS,
+    Measurement,
+    hardware,
+    measure,
+    print_heading,
+    print_row,
+    python,
+    switchcert,
+)
+
+CONTROLLERS = PROBLEMS.parent / "controllers"
+OSCILLATORS = [(-3, n) for n in (3, 4, 5, 10, 15, 20)] + [(2, n) for n in (4, 5, 6, 7, 8)]
+PLANTS = (
+    "two-springs",
+    "turn-and-squeeze",
+    "si-units",
+    "mirror",
+    "nonlinear",
+    "two-sensors",
+    "tolerances",
+    "hopeless",
+)
+AUDITS = (
+    ("oscillator", (), "timer-2-3"),
+    ("oscillator", ("T=pi/20",), "timer-0-4"),
+    ("oscillator", ("k=2", "T=pi/7"), "timer-4-1"),
+    ("two-springs", (), "stiff-3-soft-4"),
+    ("oscillator", (), "timer-1-1"),
+    ("oscillator", (), "latent-fault"),
+)
+COLUMNS = ("verdict", "rate", "ceiling", "states", "seconds", "yardsticks", "MB")
+
+
+def run(command: str, plant: str, settings: tuple[str, ...], *more: object) -> Measurement:
+    flags = [word for setting in settings for word in ("--set", setting)]
+    return measure(switchcert(command, PROBLEMS / f"{plant}.toml", *more, *flags, "--json"), exits=(0, 1, 3))
+
+
+def cells(result: Measurement, yardstick: float) -> list[object]:
+    fields = result.fields
+    figures = [
+        "" if fields[key] is None else fields[key] for key in ("rate", "rate_ceiling", "controller_states")
+    ]
+    cost = f"{result.seconds:.1f}", f"{result.seconds / yardstick:.0f}", round(result.peak_bytes / 1e6)
+    return [fields["verdict"], *figures, *cost]
+
+
+def report(effort: str) -> None:
+    # The first use compiles the kernels, and keeps them on disk.
+    run("synth", "oscillator", (), "--rate", "0.088")
+    yardstick = measure(python("-c", "import sympy, z3"), repeats=5).seconds
+    print(f"\nThe yardstick takes {yardstick:.2f} s.")
+    print_heading(f"The oscillator, effort {effort}", "k", "T", *COLUMNS)
+    for k, n in OSCILLATORS:
+        result = run("synth", "oscillator", (f"k={k}", f"T=pi/{n}"), "--effort", effort)
+        print_row(k, f"pi/{n}", *cells(result, yardstick))
+    if effort != "normal":
+        return
+    print_heading("Other plants", "plant", *COLUMNS)
+    for plant in PLANTS:
+        print_row(plant, *cells(run("synth", plant, ()), yardstick))
+    print_heading("Audits", "plant", "controller", *COLUMNS)
+    for plant, settings, controller in AUDITS:
+        result = run("audit", plant, settings, CONTROLLERS / f"{controller}.kiss2")
+        print_row(", ".join((plant, *settings)), controller, *cells(result, yardstick))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--effort", choices=("normal", "high"), default="normal")
+    print(hardware())
+    report(parser.parse_args().effort)
