@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks import baseline
-from tests.support.paper_plants import oscillator
+from tests.support.plants import oscillator
 from verifier.synthesis.paper_design import build_model, solve_game
 
 

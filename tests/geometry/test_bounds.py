@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from tests.support.paper_plants import TURN, plant, rotation, worked
+from tests.support.plants import TURN, plant, rotation, worked
 from verifier.geometry.bounds import GROWTH_UNITS, LEAST_GROWTH, PATCHES, bound_mode, rotation_of
 from verifier.geometry.partition import build_partition
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.closed_loop import DIGITS, NUDGE, TruePlant, ray_directions, turned
-from tests.support.paper_plants import ANY_PLANT, TURN, plant, worked
+from tests.support.plants import ANY_PLANT, TURN, plant, worked
 from verifier.geometry.partition import WIDEST_SECTOR, build_partition, slots_holding
 from verifier.problem import dynamics
 from verifier.problem.expressions import parse

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.closed_loop import DIGITS, NOISE, TruePlant, norm, ray_directions, starting_directions
-from tests.support.paper_plants import ANY_PLANT, AWKWARD, EDGES, KINDS, for_each_kind, oscillator, worked
+from tests.support.plants import ANY_PLANT, AWKWARD, EDGES, KINDS, for_each_kind, oscillator, worked
 from verifier import theory
 from verifier.errors import LimitError
 from verifier.geometry.bounds import GROWTH_UNITS

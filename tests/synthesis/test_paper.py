@@ -9,7 +9,7 @@ from hypothesis import event, given
 from hypothesis import strategies as st
 
 from tests.support.closed_loop import assert_claim_kept
-from tests.support.paper_plants import (
+from tests.support.plants import (
     AWKWARD,
     EDGES,
     KINDS,

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support.paper_plants import worked
+from tests.support.plants import worked
 from verifier.errors import LimitError
 from verifier.synthesis import paper_memory
 from verifier.synthesis.paper import synthesize_paper

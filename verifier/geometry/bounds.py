@@ -12,7 +12,7 @@ is widened by a margin, so that the checker, whose enclosures are coarser, need 
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -21,7 +21,7 @@ from flint import arb
 
 from verifier.geometry.balls import IDENTITY, Ball, is_exact, mode_matrix, precision
 from verifier.geometry.partition import BITS, Partition, Vector, angle_of, as_fraction, slots_holding
-from verifier.geometry.patches import fit_patch
+from verifier.geometry.patches import Patch, fit_patch
 from verifier.problem import Problem
 from verifier.problem.arithmetic import BALLS
 from verifier.theory.tables import Indices, Integers
@@ -75,8 +75,7 @@ def bound_mode(
         for first, stop in _patch_spans(circle, whole=problem.modes[mode].map is None):
             start, end = circle.radians(first), circle.radians(stop)
             patch = fit_patch(problem, mode, IDENTITY, start, end, caution=caution)
-            vertices = [_Matrix(*map(BALLS.number, itertools.chain(*rows))) for rows in patch.vertices()]
-            sectors += _hull_sectors(circle, vertices, range(first, stop + 1))
+            sectors += _patch_sectors(circle, patch, range(first, stop + 1))
             patches.append(patch.to_dict(first))
         return _gather(partition, sectors, patches)
 
@@ -195,6 +194,18 @@ def _exact_sector(circle: _Circle, matrix: _Matrix, orientation: int, start: _Im
     elif orientation > 0 and end_low == high and high % 2 == 0:
         high -= 1
     return _Sector(low // 2, high // 2 + 1, (float(start.bearing), float(end.bearing) + 2 * laps), longest)
+
+
+def _patch_sectors(circle: _Circle, patch: Patch, rays: range) -> list[_Sector]:
+    """The image comes from the vertices. The growth is that of the corners, plus the most that slack adds."""
+    vertices, corners = (
+        _hull_sectors(circle, [_Matrix(*map(BALLS.number, itertools.chain(*rows))) for rows in hull], rays)
+        for hull in (patch.vertices(), patch.corners())
+    )
+    return [
+        replace(sector, longest=bare.longest + BALLS.number(patch.radius))
+        for sector, bare in zip(vertices, corners, strict=True)
+    ]
 
 
 def _hull_sectors(circle: _Circle, vertices: Sequence[_Matrix], rays: range) -> list[_Sector]:

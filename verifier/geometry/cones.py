@@ -25,7 +25,8 @@ class ModeTables(NamedTuple):
 
     A patch starts at the position `start`, and its value is within `radius` of the hull of its `corners`.
     `target` is a rotation's shift, or the position of a rank-one matrix's range. `ties[u]` pairs positions
-    with the positions that they are mapped to exactly.
+    with the positions that they are mapped to exactly; for a rank-one matrix, its kernel with the image of
+    the half circle that follows it.
     """
 
     half: int
@@ -78,7 +79,7 @@ def patch_from(modes: ModeTables, mode: int, position: int, last: int) -> tuple[
 def stretch(
     a: float, b: float, c: float, d: float, start: tuple[float, float], end: tuple[float, float]
 ) -> tuple[float, float]:
-    """The least and the greatest |Mz| over unit vectors z of a cone under pi, for M = [[a, b], [c, d]]."""
+    """The least and the greatest |Mz| over unit vectors z of a cone within pi/2, for M = [[a, b], [c, d]]."""
     at_start = math.hypot(a * start[0] + b * start[1], c * start[0] + d * start[1])
     at_end = math.hypot(a * end[0] + b * end[1], c * end[0] + d * end[1])
     least, most = min(at_start, at_end), max(at_start, at_end)
@@ -87,9 +88,11 @@ def stretch(
     # |Mz|^2 is a sinusoid in twice the angle, so its slopes at the ends tell whether it turns between them.
     rise = mixed * (start[0] ** 2 - start[1] ** 2) - 2 * gap * start[0] * start[1]
     fall = mixed * (end[0] ** 2 - end[1] ** 2) - 2 * gap * end[0] * end[1]
-    if rise >= 0 >= fall:
+    # At the other extreme both slopes may be 0 too, but a turn inside keeps some end on its side of the mean.
+    mean = (a * a + b * b + c * c + d * d) / 2
+    if rise >= 0 >= fall and most * most >= 0.99 * mean:
         most = largest
-    if rise <= 0 <= fall and largest > 0:
+    if rise <= 0 <= fall and least * least <= 1.01 * mean and largest > 0:
         least = abs(a * d - b * c) / largest
     return max(least - 1e-14 * largest, 0.0), most + 1e-14 * largest
 
@@ -133,6 +136,9 @@ def cone_image(modes: ModeTables, mode: int, low: int, high: int) -> tuple[int, 
 
     floor = scale + math.log(least) if least > 1e-9 else -math.inf
     cost = max(scale + math.log(most + 1e-11 * (most < 1e-2)), LEAST_COST)
+    if kind == RANK_ONE and modes.ties.shape[1] and modes.ties[mode, 0, 0] >= 0:
+        first, after = _rays_of_range(modes, mode, low, high)
+        return first, after, floor, cost
     may_vanish = least < 1e-11 and (kind not in (KEEPS_ORIENTATION, REVERSES) or highest - lowest > 3.1)
     if kind == NEGLIGIBLE or may_vanish or not highest - lowest < 6:
         return 0, full, -math.inf, cost
@@ -147,6 +153,15 @@ def cone_image(modes: ModeTables, mode: int, low: int, high: int) -> tuple[int, 
     elif kind == REVERSES:
         first, after = _tied(modes, mode, high, 1, first), _tied(modes, mode, low, 1, after)
     return first % full, first % full + after - first, floor, cost
+
+
+@compiled
+def _rays_of_range(modes: ModeTables, mode: int, low: int, high: int) -> tuple[int, int]:
+    """The one ray to which a rank-one matrix takes an arc, or the half circle between both."""
+    half, kernel, ray = 2 * modes.half, 2 * modes.ties[mode, 0, 0], 2 * modes.ties[mode, 0, 1]
+    side, start = divmod((low - kernel) % (2 * half), half)
+    first = (ray + side * half) % (2 * half)
+    return first, first + 1 + half * (start + high - low > half + 1)
 
 
 @compiled

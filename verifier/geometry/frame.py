@@ -115,10 +115,7 @@ def _describe(circle: Circle, mode: int, matrix: BallMatrix, *, ties: bool) -> _
     if not ties:
         return _Mode(cones.GENERAL, scale, whole)
     if abs(np.linalg.det(floats)) < 1e-12:
-        column = int(np.abs(floats).max(axis=0).argmax())
-        target = circle.position_of(flint.arb_mat([[matrix[0, column]], [matrix[1, column]]]))
-        singular = matrix.det().contains(0) and target is not None
-        return _Mode(cones.RANK_ONE if singular else cones.GENERAL, scale, whole, target or 0)
+        return _describe_singular(circle, matrix) or _Mode(cones.GENERAL, scale, whole)
     images = (
         (position, circle.position_of(matrix * circle.ball(position)))
         for position in sorted(circle.landmarks)
@@ -127,10 +124,23 @@ def _describe(circle: Circle, mode: int, matrix: BallMatrix, *, ties: bool) -> _
     return _Mode(cones.KEEPS_ORIENTATION if matrix.det() > 0 else cones.REVERSES, scale, whole, ties=pairs)
 
 
+def _describe_singular(circle: Circle, matrix: BallMatrix) -> _Mode | None:
+    floats, scale = rescale(matrix)
+    row, column = divmod(int(np.abs(floats).argmax()), 2)
+    target = circle.position_of(flint.arb_mat([[matrix[0, column]], [matrix[1, column]]]))
+    if target is None or not matrix.det().contains(0):
+        return None
+    # Counter-clockwise from this ray of the kernel, the row's product with z is positive.
+    kernel = circle.position_of(flint.arb_mat([[matrix[row, 1]], [-matrix[row, 0]]]))
+    image = target if floats[row, column] > 0 else (target + circle.half) % (2 * circle.half)
+    ties = () if kernel is None else ((kernel, image),)
+    return _Mode(cones.RANK_ONE, scale, [(0, floats[None], 0.0)], target, ties)
+
+
 def _describe_patches(starts: list[int], patches: list[Patch]) -> _Mode:
     corners = [np.array(patch.corners(), dtype=float) for patch in patches]
     size = max(1e-9, *(float(np.abs(matrices).max()) for matrices in corners))
-    radii = [1.415 * float(patch.slack) / size for patch in patches]
+    radii = [float(patch.radius) / size for patch in patches]
     rows = [(start, c / size, radius) for start, c, radius in zip(starts, corners, radii, strict=True)]
     return _Mode(cones.GENERAL, math.log(size), rows)
 

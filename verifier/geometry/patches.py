@@ -34,6 +34,11 @@ class Patch:
     slopes: tuple[tuple[str, Matrix], ...]
     slack: Fraction
 
+    @property
+    def radius(self) -> Fraction:
+        """A little over the longest that (alpha I + beta Q) z can be, for |z| = 1."""
+        return Fraction(1415, 1000) * self.slack
+
     def corners(self) -> list[Matrix]:
         """The matrices at the corners of the parameters' box, without the slack."""
         corners = [self.matrix]

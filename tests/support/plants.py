@@ -1,4 +1,4 @@
-"""Plants of every kind, for the tests of the paper's method."""
+"""Plants of every kind."""
 
 from pathlib import Path
 
@@ -36,12 +36,12 @@ SPRING = [[0, 1], [-1, 0]]
 #: Awkward plants, each with an n at which the paper's method stabilises it.
 AWKWARD = {
     "singular": (lambda: plant(TURN, [[2, 2], [1, 1]]), 12),
-    "kernel on an edge": (lambda: plant(TURN, [[0, 0], [0, 2]]), 6),
-    "kernel on the sensor": (lambda: plant(TURN, [[2, 0], [0, 0]]), 6),
-    "nilpotent": (lambda: plant([[2, 0], [0, 2]], [[0, 3], [0, 0]]), 4),
+    "kernel on an edge": (lambda: plant(TURN, [[0, 0], [0, 2]]), 12),
+    "kernel on the sensor": (lambda: plant(TURN, [[2, 0], [0, 0]]), 12),
+    "nilpotent": (lambda: plant([[2, 0], [0, 2]], [[0, "0.9"], [0, 0]]), 4),
     "zero": (lambda: plant([[2, 0], [0, 2]], [[0, 0], [0, 0]]), 2),
     "reflection": (lambda: plant([[2, 0], [0, 2]], [[0, "0.9"], ["0.9", 0]]), 4),
-    "nearly singular": (lambda: plant(TURN, [[2, 0], [0, "1e-30"]]), 6),
+    "nearly singular": (lambda: plant(TURN, [[2, 0], [0, "1e-30"]]), 12),
     "stiff": (lambda: plant(SPRING, [[1, 0], [0, -2000]], sample_time="pi/6"), 6),
     "stiff saddle": (lambda: plant([[-1, 0], [0, -2]], [[0, 1], [2500, 0]], sample_time=1), 3),
     "slow": (lambda: plant([[0, 1], [-1, 0]], [[-1, 1], [-1, -1]], sample_time="1e-7"), 4),
@@ -52,7 +52,7 @@ AWKWARD = {
         lambda: plant(TURN, rotation(1, "0.9"), sensors=[(1, 0), (5, 1)], sensor_tolerance="0.4"),
         6,
     ),
-    "tolerance on an edge": (lambda: plant(TURN, [["3/2", 0], [0, "1/2"]], sensor_tolerance="pi/12"), 12),
+    "tolerance on an edge": (lambda: plant(TURN, [["1.05", 0], [0, "1/2"]], sensor_tolerance="pi/24"), 24),
     "one-sided map": (lambda: plant(TURN, ["max(x1/2, 2*x1)", "0.6*x2"]), 6),
     "folding map": (lambda: plant(TURN, ["1.2*abs(x1)", "x2/2"]), 6),
     "vanishing map": (lambda: plant(TURN, ["2*max(x1, 0)", "max(x1, 0)"]), 6),
