@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from verifier.analysis.orbits import find_orbits
-from verifier.analysis.partition import Partition, start_partition
+from verifier.analysis.orbits import Orbit, find_orbits
+from verifier.analysis.partition import Partition, first_partition
 from verifier.analysis.runs import Runner
 from verifier.analysis.sections import NEGLIGIBLE, Ceiling, Decay
 from verifier.analysis.surveying import Survey, survey_growth
 from verifier.analysis.tracking import track
-from verifier.analysis.witnesses import area_ceiling, orbit_ceiling
+from verifier.analysis.witnesses import area_ceiling, orbit_ceilings
 from verifier.controllers import Controller
 from verifier.geometry.circle import Integers
 from verifier.geometry.frame import Frame
@@ -43,7 +43,7 @@ class Bracket:
         self.first: Decay | None = None
         self.ceiling: Ceiling | None = None
         self._confirm = confirm
-        self._tried: set[int] = set()
+        self._tried: set[tuple[int, int]] = set()
         self._rejections = self._size = self._size_at_gain = 0
 
     @property
@@ -90,8 +90,9 @@ class Bracket:
 
         It ends when a graph would have more than `most_nodes`, or all together more than `work`.
         """
-        cells = min(24, max(2, most_nodes // (8 * self.controller.states)))
-        partition: Partition | None = start_partition(self.frame, self.controller, cells=cells)
+        partition: Partition | None = first_partition(
+            self.frame, self.controller, cells=24, most_nodes=most_nodes // 2
+        )
         next_search, best = 0.0, -math.inf
         for round_number in range(_MOST_ROUNDS):
             survey = partition and survey_growth(partition, most_nodes)
@@ -114,14 +115,15 @@ class Bracket:
 
     def _seek_ceiling(self, survey: Survey, rate: float) -> None:
         for orbit in find_orbits(self.runner, survey):
-            if orbit.rate < self.high - 1e-3 * abs(orbit.rate) and self._is_new(orbit.rate):
-                self.offer_ceiling(orbit_ceiling(self.runner, self.controller, survey, orbit))
+            if orbit.rate < self.high - 1e-3 * abs(orbit.rate) and self._is_new(orbit):
+                for ceiling in orbit_ceilings(self.runner, self.controller, survey, orbit):
+                    self.offer_ceiling(ceiling)
         if rate < self.high:
             self.offer_ceiling(area_ceiling(self.runner, self.controller, survey))
 
-    def _is_new(self, rate: float) -> bool:
-        """An orbit that led to nothing is likely to come up again, and is known by its rate."""
-        key = round(rate / NEGLIGIBLE)
+    def _is_new(self, orbit: Orbit) -> bool:
+        """An orbit that led to nothing is likely to come up again."""
+        key = round(orbit.rate / NEGLIGIBLE), min(map(self.runner.cut, orbit.directions)) >> 20
         fresh = key not in self._tried
         self._tried.add(key)
         return fresh

@@ -20,11 +20,15 @@ _LONGEST_TUNED = 120
 
 
 class Orbit(NamedTuple):
-    """`directions[i]` is where the state points before `moves[i]`. It decays at `rate`."""
+    """`directions[i]` is where the state points before `moves[i]`. It decays at `rate`.
+
+    One that `touches` the edge of a reading's region holds for its very direction, and for none beside it.
+    """
 
     rate: float
     moves: tuple[Move, ...]
     directions: tuple[complex, ...]
+    touches: bool
 
 
 def find_orbits(runner: Runner, survey: Survey) -> list[Orbit]:
@@ -86,9 +90,10 @@ def _close(runner: Runner, moves: Sequence[Move], guess: complex) -> Orbit | Non
     """The orbit with these moves that decays most slowly, if there is one."""
     orbits = []
     for z in _fixed_directions(runner, moves, guess):
-        followed = runner.follow(z, moves)
+        inside = runner.follow(z, moves)
+        followed = inside or runner.follow(z, moves, clearance=0)
         if followed is not None and abs(followed[0][-1] - z) < 1e-4:
-            orbits.append(Orbit(-followed[1] / len(moves), tuple(moves), tuple(followed[0][:-1])))
+            orbits.append(Orbit(-followed[1] / len(moves), tuple(moves), tuple(followed[0][:-1]), not inside))
     return min(orbits, key=lambda orbit: orbit.rate, default=None)
 
 
@@ -98,7 +103,8 @@ def _fixed_directions(runner: Runner, moves: Sequence[Move], guess: complex) -> 
     for action in actions:
         if action.matrix is None:
             nearby = guess * np.exp(1j * np.sinh(np.linspace(-12, 12, 97)) * 4e-6)
-            return list(zeros_between(nearby, lambda z: np.angle(runner.carried(z, actions) / z)))
+            lines = [runner.direction(cut) for cut in runner.frame.circle.cuts[:-1]]
+            return [*zeros_between(nearby, lambda z: np.angle(runner.carried(z, actions) / z)), *lines]
         product = action.matrix @ product
         product /= np.abs(product).max() or 1
     if np.allclose(product, np.eye(2), rtol=0, atol=1e-11):

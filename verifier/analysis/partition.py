@@ -75,6 +75,17 @@ def start_partition(
     return Partition(frame, loop, np.union1d(even, edges_of_reach(modes, loop)))
 
 
+def first_partition(
+    frame: Frame, controller: Controller | None, *, cells: int, most_nodes: int, rays: bool = False
+) -> Partition:
+    """A partition whose graph has at most `most_nodes`: with fewer cells if need be, then with no chains."""
+    for count in (cells, cells // 3, 2):
+        partition = start_partition(frame, controller, cells=count, rays=rays)
+        if partition.explore(most_nodes) is not None:
+            return partition
+    return replace(partition, loop=partition.loop._replace(longest_chain=1))
+
+
 def steps_per_half_turn(frame: Frame) -> int:
     """The plant's time scale: about how long the slowest mode that moves at all takes for half a turn."""
     probes = frame.circle.even_cuts(16).tolist()

@@ -25,7 +25,7 @@ from verifier.problem.expressions import evaluate, parse
 
 Directions = NDArray[np.complex128]
 
-_CLEARANCE = 8  # In cuts: how far inside its reading's region a run must stay.
+CLEARANCE = 8  # In cuts: how far inside its reading's region a run must stay.
 _MOST_CORNERS = 16
 _MOST_PREIMAGES = 1500
 _ALL_ROUND = np.exp(2j * np.pi * (np.arange(513) + 0.37) / 512)
@@ -87,14 +87,14 @@ class Runner:
     def direction(self, cut: int) -> complex:
         return cmath.rect(1, float(self.frame.circle.angle(cut)))
 
-    def reads(self, z: complex, reading: int, *, clearance: int = _CLEARANCE) -> bool:
+    def reads(self, z: complex, reading: int, *, clearance: int = CLEARANCE) -> bool:
         """Whether the reading is possible at a direction, and a little to each side of it."""
         circle, cut = self.frame.circle, self.cut(z)
         sides = ((cut - clearance) % circle.full, (cut + clearance) % circle.full)
         return all(circle.possible[cones.last_at_most(circle.cuts, side), reading] for side in sides)
 
     def follow(
-        self, z: complex, moves: Sequence[Move], *, clearance: int = _CLEARANCE
+        self, z: complex, moves: Sequence[Move], *, clearance: int = CLEARANCE
     ) -> tuple[list[complex], float] | None:
         """The directions before each move and after the last, and the log growth; None if it is not a run."""
         directions, growth = [z], 0.0
@@ -130,7 +130,9 @@ class Runner:
         state, following = graph.state[graph.source[edge]], graph.state[graph.target[edge]]
         return Move(int(state), int(graph.reading[edge]), action, int(following))
 
-    def lead_to(self, graph: Graph, goals: Sequence[tuple[int, complex]]) -> tuple[Run, int] | None:
+    def lead_to(
+        self, graph: Graph, goals: Sequence[tuple[int, complex]], *, clearance: int = CLEARANCE
+    ) -> tuple[Run, int] | None:
         """A run that arrives exactly at one of the goals (state, direction), and that goal's index.
 
         The search goes backwards, and takes first the point that the graph reaches soonest.
@@ -164,7 +166,7 @@ class Runner:
             for before, reading, mode in ways_in[state]:
                 for action in self.actions[mode]:
                     for z in self.preimages(action, run.start):
-                        if self.reads(z, reading):
+                        if self.reads(z, reading, clearance=clearance):
                             offer(before, Run(z, (Move(before, reading, action, state), *run.moves)), goal)
         return None
 

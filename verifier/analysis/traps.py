@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from verifier.analysis import accounts, cycles
-from verifier.analysis.partition import Partition, start_partition
+from verifier.analysis.partition import Partition, first_partition
 from verifier.analysis.runs import Runner, middle_values
 from verifier.analysis.sections import NEGLIGIBLE, Ceiling, ceiling_of_nodes
 from verifier.analysis.surveying import Survey
@@ -44,7 +44,8 @@ def find_trap(
     if controller is None and (frame.modes.kind == cones.ZERO).any():
         return None
     best, least, stale = None, math.inf, 0
-    for survey, seed in _refinements(start_partition(frame, controller, cells=24, rays=True), most_nodes):
+    start = first_partition(frame, controller, cells=24, most_nodes=most_nodes, rays=True)
+    for survey, seed in _refinements(start, most_nodes):
         ceiling = float(survey.means.mean[seed])
         stale = 0 if ceiling < least - 2e-3 * abs(ceiling) - NEGLIGIBLE else stale + 1
         if not stale:

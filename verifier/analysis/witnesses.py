@@ -12,7 +12,7 @@ import numpy as np
 
 from verifier.analysis import accounts
 from verifier.analysis.orbits import Orbit
-from verifier.analysis.runs import Action, Move, Run, Runner
+from verifier.analysis.runs import CLEARANCE, Action, Move, Run, Runner
 from verifier.analysis.sections import Ceiling, round_ceiling
 from verifier.analysis.surveying import Survey
 from verifier.controllers import Controller
@@ -26,30 +26,39 @@ Point = tuple[Fraction, Fraction]
 
 _MOST_BITS = 6000
 _ROWS_TRIED = 4
+_SIMPLE = 1000
 
 
-def orbit_ceiling(runner: Runner, controller: Controller, survey: Survey, orbit: Orbit) -> Ceiling | None:
-    """The ceiling from an orbit, if a run from the initial state can be found that joins it."""
+def orbit_ceilings(runner: Runner, controller: Controller, survey: Survey, orbit: Orbit) -> Iterator[Ceiling]:
+    """Ways to state an orbit's ceiling, if a run from the initial state can be found that joins it.
+
+    One is a thin segment round its start. Where there is no room to spare, the start must be rational itself.
+    """
     goals = [(move.state, z) for move, z in zip(orbit.moves, orbit.directions, strict=True)]
-    found = runner.lead_to(survey.graph, goals)
+    found = runner.lead_to(survey.graph, goals, clearance=0 if orbit.touches else CLEARANCE)
     if found is None:
-        return None
+        return
     (start, lead), phase = found
     cycle = orbit.moves[phase:] + orbit.moves[:phase]
     problem, rate, bits = runner.frame.problem, round_ceiling(orbit.rate), _bits_lost([*lead, *cycle])
     if bits > _MOST_BITS:
-        return None
+        return
     guess = _point(runner.frame, start)
-    # With no room to spare, only an orbit whose very point is rational can be shown.
-    segment = _bracket(problem, guess, lead, cycle, bits) if rate else (_simplest(guess),) * 2
-    section = {
-        "kind": "orbit",
-        "bits": 2 * bits + 64,
-        "start": [_point_text(end) for end in segment],
-        "lead": _moves_text(lead),
-        "cycle": _moves_text(cycle),
-    }
-    return Ceiling(rate, section, accounts.of_orbit(problem, controller, segment[0], lead, cycle, orbit.rate))
+    point = _simplest(guess)
+    segments = [(point, point)] if max(x.denominator for x in point) <= _SIMPLE or not rate else []
+    if rate and not orbit.touches:
+        segments.append(_bracket(problem, guess, lead, cycle, bits))
+    for segment in segments:
+        section = {
+            "kind": "orbit",
+            "bits": 2 * bits + 64,
+            "start": [_point_text(end) for end in segment],
+            "lead": _moves_text(lead),
+            "cycle": _moves_text(cycle),
+        }
+        yield Ceiling(
+            rate, section, accounts.of_orbit(problem, controller, segment[0], lead, cycle, orbit.rate)
+        )
 
 
 def area_ceiling(runner: Runner, controller: Controller, survey: Survey) -> Ceiling | None:
@@ -190,7 +199,7 @@ def _point(frame: Frame, z: complex) -> Point:
 
 def _simplest(point: Point) -> Point:
     """The point with small fractions, if it is within rounding of one."""
-    x1, x2 = (Fraction(0) if abs(x) < 1e-13 else simple_fraction(float(x), 1000) for x in point)
+    x1, x2 = (Fraction(0) if abs(x) < 1e-13 else simple_fraction(float(x), _SIMPLE) for x in point)
     near = all(abs(x - exact) <= 1e-10 * abs(x) for x, exact in zip((x1, x2), point, strict=True) if x)
     return (x1, x2) if near else point
 

@@ -27,6 +27,7 @@ from verifier.wording import text_above, text_below
 #: Rates within this share of each other are equally good, and the smaller controller wins.
 _EQUALLY_GOOD = 0.005
 _SHORTLIST = 3
+_QUICK_TO_CHECK = 3000
 #: A ceiling this close to what was asked is worth a finer search, which may refute it.
 _NEAR_ZERO = 0.01
 
@@ -129,7 +130,7 @@ class _Search:
             if (
                 strategy.deadbeat
                 or 0 < 0.9 * asked <= strategy.rate
-                or (strategy.rate > 0 and not self.checked)
+                or (strategy.rate > 0 and not self.leaders)
             ):
                 self._consider("triangles", waiting[-1:])
             if self._satisfied():
@@ -147,7 +148,7 @@ class _Search:
                 continue
             if self._is_enough(decay):
                 self._certify(_Candidate(method, decay))
-            elif self.checked is None:
+            elif self.checked is None and bracket.first.size <= _QUICK_TO_CHECK:
                 self._certify(_Candidate(method, bracket.first), with_ceiling=False)
             if leader is None or _beats(decay, leader):
                 self.leaders.append(_Candidate(method, decay))

@@ -1,7 +1,8 @@
 """Timers: controllers that, after each change of reading, play a fixed word of modes.
 
 The search starts from the words "wait i steps in one mode, act for j in another", and climbs from the best
-of them by small edits. Each timer is scored by one coarse analysis of its closed loop.
+of them by small edits. Each timer is scored by one coarse analysis of its closed loop. A plant that is
+sampled very often is searched as if each mode were held for many steps, and the words are then stretched.
 """
 
 import itertools
@@ -9,16 +10,21 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from verifier.analysis.partition import start_partition, steps_per_half_turn
 from verifier.analysis.surveying import survey_growth
 from verifier.controllers import Controller
 from verifier.controllers.minimise import minimise
-from verifier.geometry.frame import Frame
+from verifier.geometry.frame import Frame, build_frame
+from verifier.problem import Problem
+from verifier.problem.dynamics import step_matrix
 
 Word = tuple[int, ...]
 
 _GRID = 7
 _CLIMBS = 3
+_COARSE_HORIZON = 20
 _LONGEST_SPELT_OUT = 24
 _CELLS = 60
 _SCORE_OVERHEAD = 1500  # In nodes: what a score costs however small its graph is.
@@ -27,12 +33,14 @@ _SCORE_OVERHEAD = 1500  # In nodes: what a score costs however small its graph i
 class Timer(NamedTuple):
     """After a change to the reading y it plays `words[y]`, then holds the last mode or starts again.
 
-    With `feedthrough` the word begins on the step of the change, and otherwise on the next.
+    With `feedthrough` the word begins on the step of the change, and otherwise on the next. If it `waits`,
+    one more state keeps the first reading from counting as a change.
     """
 
     words: tuple[Word, ...]
     feedthrough: bool
     repeats: bool
+    waits: bool = False
 
     def controller(self) -> Controller:
         states = [(reading, age) for reading, word in enumerate(self.words) for age in range(len(word))]
@@ -40,8 +48,22 @@ class Timer(NamedTuple):
         table = [
             [[self._choice(state, reading, number)] for reading in range(len(self.words))] for state in states
         ]
-        initial = number[0, len(self.words[0]) - 1]
-        return Controller(table, initial, [f"y{reading}t{age}" for reading, age in states])
+        names = [f"y{reading}t{age}" for reading, age in states]
+        ends = [number[reading, len(word) - 1] for reading, word in enumerate(self.words)]
+        if not self.waits:
+            return Controller(table, ends[0], names)
+        return Controller(
+            [*table, [[(self.words[0][-1], end)] for end in ends]], len(table), [*names, "start"]
+        )
+
+    def stretched(self, hold: int) -> "Timer":
+        """The same words at `hold` steps to the letter. A change was seen half a letter late, on average."""
+        delay = hold // 2 + (0 if self.feedthrough else hold - 1)
+        words = []
+        for word in self.words:
+            long = word[-1:] * delay + tuple(mode for mode in word for _ in range(hold))
+            words.append(long[: len(word) * hold] if self.repeats else long[: len(long) - hold + 1])
+        return self._replace(words=tuple(words), waits=True)
 
     def _choice(
         self, state: tuple[int, int], reading: int, number: dict[tuple[int, int], int]
@@ -55,21 +77,44 @@ class Timer(NamedTuple):
 
 
 def search_timers(frame: Frame, *, feedthrough: bool, max_states: int | None, work: int) -> list[Controller]:
-    """The few timers that score best, the best first, with their states merged."""
-    search = _Search(frame, max_states, work)
-    horizon = min(steps_per_half_turn(frame) + 1, (max_states or math.inf) // 2)
-    seeds = list(_seeds(frame, max(int(horizon), 1), feedthrough))
-    for timer in seeds:
+    """The few timers that score best, the best first."""
+    horizon, most_states = steps_per_half_turn(frame) + 1, max_states or math.inf
+    if horizon > 2 * _COARSE_HORIZON and frame.symmetric and most_states > horizon / 4:
+        hold = horizon // _COARSE_HORIZON
+        coarse = _best_timers(_held(frame, hold), _COARSE_HORIZON, feedthrough, most_states / hold, work)
+        machines = [timer.stretched(hold).controller() for timer in coarse]
+    else:
+        best = _best_timers(frame, horizon, feedthrough, most_states, work)
+        machines = [minimise(timer.controller(), moore=not timer.feedthrough)[0] for timer in best]
+    return [machine for machine in dict.fromkeys(machines) if machine.states <= most_states]
+
+
+def _best_timers(frame: Frame, horizon: int, feedthrough: bool, max_states: float, work: int) -> list[Timer]:
+    search, longest = _Search(frame, max_states, work), max(1, int(min(horizon, max_states / 2)))
+    for timer in _seeds(frame, longest, feedthrough):
         if search.work > work / 2:
             search.score(timer)
     for timer in search.ranked()[:_CLIMBS]:
-        search.climb(timer, max(1, int(horizon) // _GRID), feedthrough)
-    merged = (minimise(timer.controller(), moore=not timer.feedthrough)[0] for timer in search.ranked())
-    return list(dict.fromkeys(itertools.islice(merged, 2 * _CLIMBS)))
+        search.climb(timer, max(1, longest // _GRID), feedthrough)
+    return search.ranked()[: 2 * _CLIMBS]
+
+
+def _held(frame: Frame, steps: int) -> Frame:
+    """Roughly the plant whose every mode is held for so many steps. It only guides the search."""
+    problem = frame.problem
+    matrices = (
+        np.array(step_matrix(problem, mode).tolist(), dtype=float) for mode in range(len(problem.modes))
+    )
+    modes = [
+        {"matrix": np.nan_to_num(np.linalg.matrix_power(each, steps)).clip(-1e30, 1e30).tolist()}
+        for each in matrices
+    ]
+    rough = Problem.from_dict({"modes": modes, "sensors": [list(map(str, each)) for each in problem.sensors]})
+    return build_frame(rough, frame.coordinates, patch_count=1)
 
 
 class _Search:
-    def __init__(self, frame: Frame, max_states: int | None, work: int) -> None:
+    def __init__(self, frame: Frame, max_states: float, work: int) -> None:
         self.frame, self.max_states, self.work = frame, max_states, work
         self.most_nodes = work // 10
         self.scores: dict[Timer, float] = {}
@@ -81,7 +126,7 @@ class _Search:
 
     def _rate(self, timer: Timer) -> float:
         controller = timer.controller()
-        if self.max_states is not None and controller.states > self.max_states:
+        if controller.states > self.max_states:
             controller = minimise(controller, moore=not timer.feedthrough)[0]
             if controller.states > self.max_states:
                 self.work -= _SCORE_OVERHEAD
