@@ -105,6 +105,8 @@ class Case:
         if "missing_row" in self.claim:
             reading = self.claim["missing_row"][1]
             return replays.replay_stuck(self.plant, controller.initial, self.witness, reading, steps)
+        if self.witness["kind"] == "area":
+            return replays.replay_area(self.plant, controller, self.witness, steps)
         return replays.replay_orbit(self.plant, controller.initial, self.witness, steps)
 
     def other_runs(self, run: Run) -> list[Run]:

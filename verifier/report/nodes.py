@@ -67,14 +67,8 @@ class Node:
 
     def gauge_at(self, z: State) -> Any:
         """W(z)."""
-        match [MPMATH.number(Fraction(text)) for text in self.gauge]:
-            case [weight]:
-                return weight * norm(z)
-            case [a, b]:
-                return a * z[0] + b * z[1]
-            case weights:
-                a, b, c = weights
-                return mpmath.sqrt(a * z[0] ** 2 + 2 * b * z[0] * z[1] + c * z[1] ** 2)
+        numbers = [MPMATH.number(Fraction(text)) for text in self.gauge]
+        return numbers[0] * z[0] + numbers[1] * z[1] if numbers[1:] else numbers[0] * norm(z)
 
 
 class NodeGraph:

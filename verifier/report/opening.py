@@ -76,7 +76,7 @@ def _ceiling(case: Case, ceiling: Fraction) -> tuple[str, str]:
 
 def _missing_row(case: Case) -> tuple[str, str]:
     state, reading = case.claim["missing_row"]
-    name = case.certificate.document["controller"]["names"][state]
+    name = case.certificate.document["controller"].get("names", {state: f"s{state}"})[state]
     signs = reading_signs(reading, len(case.plant.problem.sensors))
     return (
         "this controller can be left with nothing to do",

@@ -1,11 +1,14 @@
-"""The runs that a certificate spells out move by move: a periodic orbit, and the way to a missing row."""
+"""The runs that a certificate spells out move by move: an orbit, a blind cycle, the way to a missing row."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath
 
+from verifier.controllers import Controller
+from verifier.problem import dynamics
 from verifier.problem.dynamics import State
 from verifier.report.plant import Plant, Setting, norm
 from verifier.report.runs import Run, Sample
@@ -37,6 +40,24 @@ def replay_orbit(plant: Plant, initial: int, section: Mapping[str, Any], steps: 
             earlier = samples[-len(cycle)]
             samples.append(replace(earlier, x=(factor * earlier.x[0], factor * earlier.x[1])))
     return Run((*samples[:steps], Sample(samples[steps].x, samples[steps].state)), cycle)
+
+
+def replay_area(plant: Plant, controller: Controller, section: Mapping[str, Any], steps: int) -> Run:
+    """Of the two runs that keep to the cycle's modes whatever they read, the one that ends the larger."""
+    lead = _moves(plant, section["lead"][:steps])
+    cycle = [(mode, plant.setting(values)) for mode, values in section["cycle"]]
+
+    def run(start: Sequence[str]) -> Run:
+        samples = _follow(plant, controller.initial, plant.point(start), lead)
+        for mode, setting in itertools.islice(itertools.cycle(cycle), steps - len(lead)):
+            x, state = samples[-1].x, samples.pop().state or 0
+            reading = dynamics.readings(plant.problem, x)[0]
+            following = next(after for applied, after in controller.table[state][reading] if applied == mode)
+            samples += _follow(plant, state, x, [_Move(reading, mode, following, setting)])
+        return Run(tuple(samples))
+
+    with mpmath.workprec(_bits(section)):
+        return max(map(run, section["start"]), key=lambda each: norm(each.samples[-1].x))
 
 
 def replay_stuck(plant: Plant, initial: int, section: Mapping[str, Any], reading: int, steps: int) -> Run:

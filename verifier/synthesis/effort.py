@@ -37,7 +37,7 @@ EFFORTS = {
         nodes=160_000,
         work=10_000_000,
         closeness=0.003,
-        game_states=7_000_000,
+        game_states=3_500_000,
         cells=800,
         patience=6,
     ),

@@ -1,0 +1,317 @@
+"""The checker's own arithmetic against mpmath, mostly at so few bits that every rounding shows."""
+
+import itertools
+import operator
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+
+from verifier.checker import intervals, plane, taylor
+from verifier.checker.expressions import parse
+from verifier.checker.intervals import Interval, TooWide
+from verifier.checker.ledger import Ledger
+from verifier.checker.terms import Term, constant
+from verifier.checker.verdict import Invalid, Undecided
+
+
+@pytest.fixture(autouse=True)
+def _high_precision():
+    with mpmath.workprec(700):
+        yield
+
+
+def real(value):
+    return mpmath.mpf(value.numerator) / value.denominator
+
+
+def holds(interval, value):
+    return interval.low <= mpmath.ldexp(value, interval.bits) <= interval.high
+
+
+def members(interval):
+    ends = {interval.low, interval.middle, interval.high, min(max(0, interval.low), interval.high)}
+    return [mpmath.ldexp(units, -interval.bits) for units in ends]
+
+
+def random_intervals(chance, count):
+    bits = chance.choice([3, 8, 64])
+    size = chance.choice([1, 1, 6, 40]) << bits
+    return [
+        Interval(chance.randint(-size, size), chance.choice([0, 0, 1, 3, size // 3]), bits)
+        for _ in range(count)
+    ]
+
+
+OPERATIONS = {
+    "__add__": operator.add,
+    "__mul__": operator.mul,
+    "max": max,
+    "power": lambda x, y: x**y if x > 0 else 0 if x == 0 else None,
+    "__neg__": operator.neg,
+    "abs": abs,
+    "square": lambda x: x * x,
+    "reciprocal": lambda x: 1 / x,
+    "sqrt": lambda x: mpmath.sqrt(x) if x >= 0 else None,
+    "exp": mpmath.exp,
+    "cos": mpmath.cos,
+    "sin": mpmath.sin,
+}
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_an_interval_holds_every_value_and_is_tight_on_points(name):
+    chance, tested = random.Random(name), 0
+    for _ in range(150):
+        operands = random_intervals(chance, 2 if name in list(OPERATIONS)[:4] else 1)
+        try:
+            result = getattr(Interval, name)(*operands)
+        except TooWide:
+            assert operands[0].low <= 0
+            continue
+        values = [OPERATIONS[name](*point) for point in itertools.product(*map(members, operands))]
+        assert all(holds(result, value) for value in values if value is not None)
+        if result.bits == 64 and not any(each.radius for each in operands) and values[0] is not None:
+            assert result.radius <= 1000 * (1 + abs(values[0]))
+            tested += 1
+    assert tested
+
+
+def test_rounding_to_other_precisions():
+    chance = random.Random(0)
+    for _ in range(200):
+        (interval,), bits = random_intervals(chance, 1), chance.choice([0, 2, 5, 70])
+        assert all(holds(interval.at(bits), value) for value in members(interval))
+        fraction = Fraction(chance.randint(-99, 99), chance.randint(1, 9))
+        assert holds(Interval.of(fraction, bits), real(fraction))
+        assert interval.sign() == (
+            None if interval.low <= 0 <= interval.high and interval.radius else mpmath.sign(interval.middle)
+        )
+
+
+def test_a_sum_of_products_holds_every_corner():
+    chance = random.Random(1)
+    for _ in range(100):
+        a, b, c, d = operands = random_intervals(chance, 4)
+        middle, radius = intervals.sum_of_products([(a, b), (c, d)])
+        corners = itertools.product(*((each.low, each.high) for each in operands))
+        assert all(abs(p * q + r * s - middle) <= radius for p, q, r, s in corners)
+
+
+@pytest.mark.parametrize("guard", [1, 24])
+def test_the_series_hold_their_sums_even_with_no_guard_bits(guard, monkeypatch):
+    monkeypatch.setattr(intervals, "_GUARD", guard)
+    for bits in range(2, 60, 3):
+        assert holds(intervals.pi.__wrapped__(bits), mpmath.pi)
+        for units in random.Random(bits).sample(range(1, 8 << bits), 8):
+            x = mpmath.ldexp(units, -bits)
+            assert holds(intervals._log(units, bits), mpmath.log(x))
+            assert holds(intervals._exp(units, bits), mpmath.exp(x))
+            assert holds(intervals._exp(-units, bits), mpmath.exp(-x))
+            values, turned, error = intervals._reduced_wave.__wrapped__(units * 999, bits)
+            assert holds(Interval(values[turned % 4], error, bits), mpmath.cos(999 * x))
+
+
+def closed(text):
+    return parse(text, lambda name: pytest.fail(name))
+
+
+def oracle(text, **values):
+    functions = {name: getattr(mpmath, name) for name in ("sqrt", "sin", "cos", "exp", "pi")}
+    return eval(text.replace("^", "**"), {**functions, **values, "one": mpmath.mpf(1)})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            "2^3^2 - 500",
+            "-2^2",
+            "2^-2",
+            "1 - 2 - 3",
+            "64/4/2",
+            "1 + 2*3",
+            "+-+3",
+            "pi^5",
+            "pi^-3",
+            "pi^0",
+            "2**3",
+        ),
+        *(
+            "pi^1.5",
+            "pi^-0.5",
+            "pi^0.25",
+            "2^pi",
+            "0^pi",
+            "sqrt(0)",
+            "1.5e3",
+            ".5E-0",
+            "5.",
+            "exp(0) + cos(0) + sin(0)",
+        ),
+        *("min(pi, 3, 4)", "max(1, pi, 3)", "abs(3 - pi)", "exp(-pi)*sin(100)/cos(2)", "exp(90) - exp(89)"),
+    ],
+)
+def test_an_expression_has_its_value_at_every_precision(text):
+    for bits in (64, 256):
+        enclosure = closed(text).enclosure(bits)
+        assert holds(enclosure, oracle(text))
+        assert enclosure.radius < 2**30 * (1 + abs(oracle(text)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "1 +",
+        "(1",
+        "1)",
+        "1 2",
+        "sin 1",
+        "sin(1",
+        "sin(1, 2)",
+        "min(1)",
+        "1/0",
+        "1/sin(pi)",
+        "sqrt(-1)",
+        "(-1)^0.25",
+        "0^-1",
+        "0^-pi",
+        "1,5",
+        "1_0",
+        "π",
+        "1\t+ 1",
+        1,
+    ],
+)
+def test_what_has_no_value_is_refused(text):
+    with pytest.raises(Invalid):
+        closed(text)
+
+
+IDENTITIES = [
+    "cos(pi/5) - cos(2*pi/5) - 1/2",
+    "cos(pi/7) - cos(2*pi/7) + cos(3*pi/7) - 1/2",
+    "cos(pi/9) - cos(2*pi/9) - cos(4*pi/9)",
+    "sin(1)^2 + cos(1)^2 - 1",
+    "sin(1 + pi/2) - cos(1)",
+    "cos(pi/6) - sqrt(3)/2",
+    "exp(1)*exp(2) - exp(3)",
+    "1/(1 + sqrt(2)) + 1 - sqrt(2)",
+    "sin(pi/5)/cos(pi/5) - cos(3*pi/10)/sin(3*pi/10)",
+    "1/pi + 2/pi - 3/pi",
+]
+
+
+@pytest.mark.parametrize("text", IDENTITIES)
+def test_an_identity_is_proved_and_a_near_one_is_not(text):
+    assert closed(text).sign() == 0
+    assert (closed(f"{text} + 1e-200").sign(), closed(f"{text} - pi*1e-200").sign()) == (1, -1)
+
+
+def test_no_value_that_is_not_zero_is_said_to_vanish():
+    atoms = [
+        "1",
+        "1/2",
+        "pi",
+        "sqrt(2)",
+        "exp(2)",
+        "exp(1/2)",
+        "2^(1/3)",
+        "sin(1)",
+        "cos(1)",
+        "1/sin(1)",
+        "1/(1 + pi)",
+    ]
+    atoms += [f"{name}({turn}*pi/15)" for name in ("sin", "cos") for turn in (1, 5, 14)]
+    for first, second in itertools.combinations(atoms, 2):
+        for text in (f"{first} - {second}", f"{first} + {second}"):
+            if closed(text).sign(bits=1024) and closed(text).box.sign():
+                assert not closed(text).vanishes(), text
+
+
+def test_a_sign_that_cannot_be_decided_is_not_guessed():
+    term = closed("(2^(1/3))^3 - 2")
+    assert term.sign() is None
+    with pytest.raises(Undecided):
+        Ledger().at_least([(term, constant(1))], [], "")
+    with pytest.raises(Undecided):
+        closed("1/((2^(1/3))^3 - 2)")
+
+
+@pytest.mark.parametrize(
+    "entries", [(0, 1, -1, 0), (1, 2, 3, -2), (1, 1, 0, 1), (-1, 3, -2, 0), (0, 9, -30, -1), (0, 0, 0, 0)]
+)
+def test_both_matrix_exponentials(entries):
+    a, b, c, d = map(constant, entries)
+    true = mpmath.expm(mpmath.matrix([entries[:2], entries[2:]]))
+    exact = [entry.enclosure(256) for row in plane.exponential(((a, b), (c, d))) for entry in row]
+    modelled = [entry.range for entry in taylor.exponential(*map(taylor.Model.closed, (a, b, c, d)))]
+    for enclosures in (exact, modelled):
+        assert all(
+            holds(each, true[k // 2, k % 2]) and each.radius < 2 ** (each.bits - 50)
+            for k, each in enumerate(enclosures)
+        )
+
+
+FORMULAS = [
+    *(
+        "u*v",
+        "u^2",
+        "u^3 - v*u",
+        "(u - v)^2 - u",
+        "u*u*v*v",
+        "abs(u - 2*v)",
+        "abs(u)",
+        "max(u, v^2)",
+        "min(u*v, u)",
+    ),
+    *("exp(u*v)", "sin(3*u)", "cos(2*u + v)", "1/(3 + u*v)", "1/(u - 2)", "sqrt(2 + u)", "sqrt(u^2 + v^2)"),
+    *("(2 + u)^0.25", "(2 + v)^-1.25", "pi*u - abs(v)*exp(u)"),
+]
+
+
+@pytest.mark.parametrize("text", FORMULAS)
+@pytest.mark.parametrize("bits", [10, 192])
+def test_a_taylor_model_holds_its_formula_at_every_point(text, bits):
+    formula, chance = parse(text, lambda name: Term("variable", name=name)), random.Random(text)
+    for radius in (Fraction(1, 2), Fraction(1, 3), Fraction(1, 7), Fraction(1, 64)):
+        box = tuple((Fraction(chance.randint(-6, 6), 12), radius) for _ in "uv")
+        values = {name: taylor.Model.variable(number, box, bits) for number, name in enumerate("uv")}
+        (model,) = taylor.evaluate([formula], values, bits)
+        for point in itertools.product((-1, Fraction(-1, 3), 0, 1), repeat=2):
+            true = oracle(
+                text, **{name: real(c + r * t) for name, (c, r), t in zip("uv", box, point, strict=True)}
+            )
+            polynomial = sum(
+                c * mpmath.fprod(real(Fraction(point[k])) for k in m) for m, c in model.polynomial.items()
+            )
+            assert holds(model.range, true)
+            assert abs(mpmath.ldexp(true, bits) - polynomial) - model.error < 1e-30
+
+
+@pytest.mark.parametrize("text", ["1/u", "sqrt(u)", "u^0.25"])
+def test_a_model_of_what_may_be_undefined_is_refused(text):
+    whole = taylor.Model.variable(0, ((Fraction(1, 2), Fraction(513, 1024)),))
+    with pytest.raises(TooWide):
+        taylor.evaluate([parse(text, lambda name: Term("variable", name=name))], {"u": whole})
+
+
+@pytest.mark.parametrize("place", [("-0.99", "-0.99"), ("0.3", "0.6"), ("0.99", "-0.2"), ("-0.6", "0.99")])
+def test_the_search_over_boxes_misses_no_small_dip(place):
+    def everywhere(depth):
+        text = f"(u - {place[0]})^2 + (v - {place[1]})^2 + {depth}"
+        formula = parse(text, lambda name: Term("variable", name=name))
+        taylor.everywhere(
+            lambda box: taylor.evaluate(
+                [formula], {name: taylor.Model.variable(k, box) for k, name in enumerate("uv")}
+            ),
+            2,
+            Ledger(),
+            "",
+        )
+
+    everywhere("0.0001")
+    with pytest.raises(Invalid):
+        everywhere("-0.0001")

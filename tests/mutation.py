@@ -1,0 +1,200 @@
+"""Mutation testing of the checker: python -m tests.mutation [FILE.py ...]
+
+Each mutant is one small change to one function. It is put in place in a forked process, which runs the tests
+of tests/checker that reach the changed line, the quickest first, until one fails. Z3's confirmation is left
+out, except in the tests that are about it, so that it cannot hide a fault in the checker's own arithmetic.
+The mutants that survive are printed. This needs a POSIX system.
+"""
+
+import ast
+import collections
+import copy
+import gc
+import os
+import resource
+import signal
+import sys
+import time
+import types
+from typing import NamedTuple
+
+import pytest
+from _pytest.runner import runtestprotocol
+
+from tests.support.rewriting import CHECKER
+
+TESTS = ["obligations", "geometry", "arithmetic", "model", "pitfalls"]
+COMPARISONS = {
+    ast.Lt: ast.LtE,
+    ast.LtE: ast.Lt,
+    ast.Gt: ast.GtE,
+    ast.GtE: ast.Gt,
+    ast.Eq: ast.NotEq,
+    ast.NotEq: ast.Eq,
+}
+SWAPPED = {"min": "max", "max": "min", "all": "any", "any": "all"}
+#: Calls that only keep the time or the record.
+BOOKKEEPING = ("seconds_left", "limit", ".begin", ".note")
+
+
+class Mutant(NamedTuple):
+    file: str
+    function: ast.FunctionDef
+    node: ast.AST
+    replacement: ast.AST
+
+    def __str__(self):
+        before, after = (ast.unparse(each).splitlines()[0][:90] for each in (self.node, self.replacement))
+        return f"{self.file}:{self.node.lineno} {before}  ->  {after}"
+
+
+def replacements(node):
+    match node:
+        case ast.Raise():
+            yield ast.Pass()
+        case ast.Expr(ast.Call(function)) if not ast.unparse(function).endswith(BOOKKEEPING):
+            yield ast.Pass()
+        case ast.Compare(left, operators, others):
+            for place, operator in enumerate(operators):
+                if type(operator) in COMPARISONS:
+                    changed = [*operators[:place], COMPARISONS[type(operator)](), *operators[place + 1 :]]
+                    yield ast.Compare(left, changed, others)
+        case ast.BoolOp(_, values):
+            for place in range(len(values)):
+                rest = values[:place] + values[place + 1 :]
+                yield ast.BoolOp(node.op, rest) if rest[1:] else rest[0]
+        case ast.BinOp(left, ast.Add() | ast.Sub(), _):
+            yield left
+        case ast.UnaryOp(ast.USub() | ast.Not(), operand) if not isinstance(operand, ast.Constant):
+            yield operand
+        case ast.Call(ast.Name(name), arguments, keywords) if name in SWAPPED:
+            yield ast.Call(ast.Name(SWAPPED[name], ast.Load()), arguments, keywords)
+        case ast.Call(ast.Name("abs"), [argument]):
+            yield argument
+
+
+def mutants(file):
+    tree = ast.parse((CHECKER / file).read_text())
+    scopes = [tree, *(each for each in tree.body if isinstance(each, ast.ClassDef))]
+    for function in (each for scope in scopes for each in scope.body if isinstance(each, ast.FunctionDef)):
+        texts = {
+            id(inner)
+            for each in ast.walk(function)
+            if isinstance(each, ast.Raise)
+            for inner in ast.walk(each.exc)
+        }
+        for node in (each for statement in function.body for each in ast.walk(statement)):
+            if id(node) not in texts:
+                yield from (Mutant(file, function, node, new) for new in replacements(node))
+
+
+def install(mutant, functions):
+    """Compile the module with the change, and give the live function its new code."""
+    path = CHECKER / mutant.file
+    new = ast.copy_location(copy.deepcopy(mutant.replacement), mutant.node)
+
+    class Change(ast.NodeTransformer):
+        def visit(self, node):
+            is_target = type(node) is type(mutant.node) and extent(node) == extent(mutant.node)
+            return new if is_target else self.generic_visit(node)
+
+    waiting = [compile(ast.fix_missing_locations(Change().visit(ast.parse(path.read_text()))), path, "exec")]
+    for code in waiting:
+        waiting += [each for each in code.co_consts if isinstance(each, types.CodeType)]
+        if code.co_name == mutant.function.name and (live := functions.get(identity(code))):
+            live.__code__ = code
+
+
+def extent(node):
+    return node.lineno, node.col_offset, node.end_lineno, node.end_col_offset
+
+
+def identity(code):
+    return code.co_filename, code.co_qualname, code.co_firstlineno
+
+
+def passes(item):
+    from verifier.checker.ledger import Ledger
+
+    with pytest.MonkeyPatch.context() as patching:
+        if "z3" not in item.name and "unsat" not in item.name:
+            patching.setattr(Ledger, "_ask", lambda *arguments: True)
+        return not any(report.failed for report in runtestprotocol(item, log=False))
+
+
+def forget():
+    from verifier.checker import intervals, terms
+
+    intervals.pi.cache_clear()
+    intervals._reduced_wave.cache_clear()
+    terms.PI.memory = None
+
+
+def coverage(items):
+    """For each line of the checker, the tests that reach it; and each test's time."""
+    reached, seconds = collections.defaultdict(set), {}
+    for item in items:
+
+        def trace(frame, event, _, item=item):
+            if frame.f_code.co_filename.startswith(str(CHECKER)):
+                reached[os.path.basename(frame.f_code.co_filename), frame.f_lineno].add(item)
+                return trace
+
+        forget()
+        start = time.perf_counter()
+        sys.settrace(trace)
+        is_passed = passes(item)
+        sys.settrace(None)
+        seconds[item] = time.perf_counter() - start
+        if not is_passed:
+            pytest.exit(f"{item.nodeid} fails with no mutant")
+    return reached, seconds
+
+
+def try_mutant(mutant, functions, tests, seconds):
+    """In a forked process: exit with 0 if the mutant survives."""
+    try:
+        resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))
+        install(mutant, functions)
+        forget()
+        for test in tests:
+            signal.alarm(2 + int(seconds[test]))
+            if not passes(test):
+                os._exit(1)
+        os._exit(0)
+    finally:
+        os._exit(1)
+
+
+class Run:
+    def __init__(self, files):
+        self.files = files or sorted(path.name for path in CHECKER.glob("*.py"))
+
+    def pytest_runtestloop(self, session):
+        reached, seconds = coverage(session.items)
+        functions = {
+            identity(each.__code__): each for each in gc.get_objects() if type(each) is types.FunctionType
+        }
+        everything = [mutant for file in self.files for mutant in mutants(file)]
+        gc.freeze()
+        running, survivors = {}, 0
+        for mutant in [*everything, None]:
+            while running and (mutant is None or len(running) >= os.cpu_count()):
+                process, status = os.wait()
+                if (finished := running.pop(process)) and status == 0:
+                    survivors += 1
+                    print(finished, flush=True)
+            if mutant:
+                lines = range(mutant.node.lineno, mutant.node.end_lineno + 1)
+                tests = set().union(*(reached[mutant.file, line] for line in lines))
+                if not (process := os.fork()):
+                    try_mutant(mutant, functions, sorted(tests or session.items, key=seconds.get), seconds)
+                running[process] = mutant
+        print(f"{len(everything) - survivors} of {len(everything)} mutants were killed")
+        return True
+
+
+if __name__ == "__main__":
+    paths = [f"tests/checker/test_{name}.py" for name in TESTS]
+    options = ["-m", "not rewrites", "-q", "-s", "--tb=no", "-p", "no:cacheprovider", "-p", "no:faulthandler"]
+    sys.exit(pytest.main([*paths, *options], plugins=[Run(sys.argv[1:])]))
