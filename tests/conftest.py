@@ -1,5 +1,6 @@
-"""Hypothesis profiles: `quick` is seeded and the default; choose `long` with --hypothesis-profile."""
+"""Hypothesis profiles (`quick` is seeded and the default; `long` is not), and the option --no-skips."""
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 _SLOW = [HealthCheck.too_slow, HealthCheck.data_too_large]
@@ -10,3 +11,17 @@ settings.register_profile(
     "long", max_examples=1000, derandomize=False, deadline=None, print_blob=True, suppress_health_check=_SLOW
 )
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--no-skips", action="store_true", help="fail a test that lacks a tool, and do not skip it"
+    )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", report.longrepr[2]
+    return report

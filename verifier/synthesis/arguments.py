@@ -1,8 +1,10 @@
 """The arguments that `synthesize` and `audit` share: refused at once if they are wrong."""
 
+import math
 import numbers
 from collections.abc import Collection
 from fractions import Fraction
+from typing import cast
 
 from verifier.errors import InputError
 from verifier.messages import quote, suggestion
@@ -21,7 +23,11 @@ def one_of(value: object, name: str, allowed: Collection[str]) -> str:
 
 def exact(value: object, name: str) -> Fraction:
     """A number that is not negative. A float means the decimal that it prints as."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < 1e300:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 <= cast(float, value) < math.inf
+    ):
         raise InputError(f"{name} must be a number that is not negative, such as 0.05, not {quote(value)}.")
     return value if isinstance(value, Fraction) else Fraction(str(value))
 

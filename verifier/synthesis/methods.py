@@ -38,7 +38,7 @@ def synthesize(
     arguments.one_of(method, "method", _METHODS)
     budget = EFFORTS[arguments.one_of(effort, "effort", EFFORTS)]
     asked = arguments.asked_rate(rate)
-    n, max_states = arguments.count(n, "n", least=2), arguments.count(max_states, "max_states", least=1)
+    n, max_states = arguments.count(n, "n", least=1), arguments.count(max_states, "max_states", least=1)
     problem, progress = as_problem(problem), progress or (lambda message: None)
 
     # Each side is imported when it is wanted: the paper's method has no use for the compiler.

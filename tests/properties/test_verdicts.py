@@ -1,0 +1,65 @@
+"""No verdict of `synthesize` or `audit` is one that high-precision simulation, or another verdict, contradicts."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import event, given, settings
+from hypothesis import strategies as st
+
+from tests.support.covering import case, covering
+from tests.support.plants import ANY_PLANT, KINDS
+from tests.support.searching import quick_audit, quick_synthesis
+from tests.support.witnesses import assert_true
+from verifier import strategies, synthesize
+
+LINEAR = strategies.plants(
+    "rotation", "discrete", "reflecting", "singular", "many-modes", "many-sensors", "tolerance"
+)
+
+
+def assert_survives(result):
+    assert result.verdict == "undecided" or result.check.status == "valid"
+    if result.certificate:
+        assert_true(result.certificate, steps=20, edges=4, directions=3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=max(settings().max_examples // 20, 1))
+@given(data=st.data())
+def test_a_design_keeps_its_claim(kind, data):
+    result = quick_synthesis(data.draw(KINDS[kind]), rate=data.draw(st.sampled_from([0.001, None])))
+    event(result.verdict)
+    assert_survives(result)
+    assert "did not accept" not in " ".join(result.notes)
+
+
+@covering(proved=0.1, refuted=0.3)
+@given(st.data(), LINEAR | ANY_PLANT, st.booleans(), st.booleans())
+def test_an_audit_never_gives_both_a_proof_and_a_refutation(data, problem, complete, deterministic):
+    controller = data.draw(strategies.controllers(problem, complete=complete, deterministic=deterministic))
+    result = quick_audit(problem, controller)
+    case(result.verdict)
+    assert_survives(result)
+    if result.verdict == "proved" and result.rate < 10:
+        assert quick_audit(problem, controller, rate=result.rate).verdict != "refuted"
+        if result.rate_ceiling is not None:
+            assert (
+                quick_audit(problem, controller, rate=result.rate_ceiling + Fraction(1, 10**6)).verdict
+                != "proved"
+            )
+    if result.verdict == "refuted":
+        assert quick_audit(problem, controller, rate=Fraction(1, 10**6)).verdict != "proved"
+
+
+@covering(times=0.3, compared=0.25)
+@given(st.data(), LINEAR)
+def test_the_rate_never_exceeds_the_ceiling(data, problem):
+    """The ceiling comes from a refutation of its own, and the rates from two other methods."""
+    ceiling = quick_synthesis(problem, rate=100).rate_ceiling
+    results = (
+        synthesize(problem, method="paper", n=12),
+        quick_audit(problem, data.draw(strategies.controllers(problem))),
+    )
+    for rate in (result.rate for result in results if result.rate and ceiling is not None):
+        case("compared")
+        assert rate <= ceiling

@@ -1,0 +1,14 @@
+import pytest
+
+from tests.support.commands import WORKED
+from tests.support.specimens import WRITTEN_OUT
+from verifier import Certificate
+
+STORED = ("oscillator-paper", "oscillator-12-states", "hopeless", "latent-fault")
+
+
+@pytest.fixture(params=[*STORED, "patched", "trap", "curved orbit", "area", "stuck"])
+def certificate(request):
+    """One of each kind."""
+    name = request.param
+    return Certificate.load(WORKED / f"{name}.json") if name in STORED else Certificate(WRITTEN_OUT[name])

@@ -1,0 +1,100 @@
+from fractions import Fraction
+
+import pytest
+
+import verifier
+from tests.support.commands import GOOD_TIMER, WORKED
+from tests.support.plants import TURN, plant, rotation, worked
+from tests.support.searching import quick_audit
+from tests.support.witnesses import assert_true
+from verifier import Controller, checker
+
+ALWAYS_0 = Controller([[[(0, 0)], [(0, 0)]]])
+
+
+def audited(problem, controller, verdict, **options):
+    result = quick_audit(problem, controller, **options)
+    assert result.verdict == verdict, result.notes
+    assert_true(result.certificate, steps=30, edges=4, directions=3)
+    return result
+
+
+def timer(**changes):
+    """The good timer, with some rows replaced: a key is "<state>_<reading>"."""
+    machine = verifier.load_controller(GOOD_TIMER, worked("oscillator"))
+    table = [list(rows) for rows in machine.table]
+    for key, row in changes.items():
+        state, reading = key.split("_")
+        table[machine.names.index(state)][int(reading)] = row(table[machine.names.index(state)][int(reading)])
+    return Controller(table, machine.initial, machine.names)
+
+
+def test_the_rate_asked_for_decides_the_verdict():
+    assert audited(worked("oscillator"), timer(), "proved", rate=0.05).rate >= Fraction("0.05")
+    refuted = audited(worked("oscillator"), timer(), "refuted", rate=0.056)
+    assert Fraction("0.055") < refuted.rate_ceiling < Fraction("0.056")
+
+
+def test_a_rate_too_near_the_truth_is_undecided_with_both_bounds():
+    result = quick_audit(worked("oscillator"), timer(), rate=0.055077)
+    assert result.verdict == "undecided" and result.rate < 0.055077 < result.rate_ceiling
+    assert "--effort high" in result.notes[-1]
+
+
+def test_a_fault_that_random_runs_miss_is_refuted_with_an_account():
+    result = audited(worked("oscillator"), WORKED / "controllers" / "latent-fault.kiss2", "refuted")
+    for words in ("From x(0) = (", "multiplied by 1.1", "Round the cycle", "/aggressive]"):
+        assert words in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(("time", "kind"), [("pi/5", "orbit"), ("1", "area")])
+def test_a_loop_that_never_decays_has_the_ceiling_zero(time, kind):
+    result = audited(worked("oscillator", T=time), ALWAYS_0, "refuted")
+    assert result.rate_ceiling == 0
+    assert result.certificate.document["ceiling"]["kind"] in (kind, "nodes")
+
+
+def test_an_orbit_on_the_sensors_line_is_found():
+    """On the line the state doubles for ever. From beside it, it changes sides and goes to 0."""
+    problem = plant([[-3, 0], [0, 2]], [[0, 0], [0, 0]])
+    result = audited(problem, Controller([[[(1, 0)], [(0, 0)]]]), "refuted")
+    assert result.rate_ceiling < -0.69 and "x(0) = (0, -1)" in result.notes[0]
+
+
+def test_a_missing_row_matters_only_if_its_reading_can_occur():
+    folding = plant(["abs(x1)/2 + abs(x2)/4", "x2/2"], TURN)
+    assert audited(folding, Controller([[[(0, 1)], [(0, 1)]], [[], [(0, 1)]]]), "proved").rate > 0.1
+    result = audited(worked("oscillator"), timer(n5_1=lambda row: []), "refuted")
+    assert result.certificate.document["claim"]["missing_row"][1] == 1
+    assert "no row" in result.notes[0]
+
+
+def test_a_proof_covers_every_choice():
+    problem = plant(rotation(1, "0.5"), rotation(2, "0.9"))
+    either = Controller([[[(0, 0), (1, 0)], [(0, 0)]]])
+    assert 0.105 < audited(problem, either, "proved").rate < 0.6
+    careless = timer(
+        n5_0=lambda row: [*row, (1 - row[0][0], row[0][1])], n2_0=lambda row: [*row, (0, row[0][1])]
+    )
+    assert quick_audit(worked("oscillator"), careless, rate=0.05).verdict == "refuted"
+
+
+def test_a_nominal_design_is_audited_against_tolerances():
+    nominal = verifier.Certificate.load(WORKED / "timer-2-3.json").controller
+    narrow, wide = (worked("oscillator", k=[f"-3 - {by}", f"-3 + {by}"]) for by in ("0.01", "1.5"))
+    assert "anywhere in" in audited(narrow, nominal, "proved").check.statement
+    assert audited(wide, nominal, "refuted", rate=0.04).rate_ceiling < 0.04
+
+
+def test_a_graph_is_audited_as_its_machine_is():
+    assert (
+        quick_audit(worked("oscillator"), timer().to_networkx()).rate
+        == quick_audit(worked("oscillator"), timer()).rate
+    )
+
+
+def test_nothing_is_proved_or_refuted_that_the_checker_refuses(monkeypatch):
+    monkeypatch.setattr(checker, "check", lambda document: checker.Verdict("invalid", "No."))
+    for controller in (timer(), ALWAYS_0, timer(n5_1=lambda row: [])):
+        result = quick_audit(worked("oscillator"), controller)
+        assert (result.verdict, result.certificate) == ("undecided", None)

@@ -1,0 +1,91 @@
+"""The worked certificates: each is valid, is about its problem, reaches its figure, and survives simulation."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+import verifier
+from certificates import regenerate
+from tests.support.specimens import WRITTEN_OUT
+from tests.support.witnesses import assert_true
+
+#: The least rate that each must prove; for an audit, 95% of a floating-point estimate of the true rate.
+LEAST = {
+    "oscillator": 0.085,
+    **{
+        f"oscillator-k-3-n{n}": rate
+        for n, rate in {3: 0.035, 4: 0.067, 10: 0.049, 15: 0.037, 20: 0.029}.items()
+    },
+    **{f"oscillator-k2-n{n}": rate for n, rate in {4: 0.026, 5: 0.031, 6: 0.068, 7: 0.062, 8: 0.060}.items()},
+    "oscillator-12-states": 0.052,
+    "oscillator-paper": 0.016,
+    "two-springs": 0.048,
+    "turn-and-squeeze": 0.031,
+    "si-units": 0.080,
+    "mirror": 0.035,
+    "nonlinear": 0.027,
+    "two-sensors": 0.035,
+    "tolerances": 0.035,
+    "timer-2-3": 0.95 * 0.0551,
+    "timer-0-4": 0.95 * 0.0291,
+    "timer-4-1": 0.95 * 0.0630,
+    "stiff-3-soft-4": 0.95 * 0.0516,
+}
+#: Those that are refuted, with a figure that the ceiling must be under.
+REFUTED = {"hopeless": -0.04, "timer-1-1": -0.119, "latent-fault": 0}
+IN_EVERY_RUN = ("oscillator", "oscillator-k2-n6", "oscillator-12-states", "timer-2-3", *REFUTED)
+SCHEMA = jsonschema.Draft202012Validator(
+    json.loads((Path(__file__).parents[1] / "docs/certificate.schema.json").read_text())
+)
+
+
+def assert_reaches_its_figure(name, certificate):
+    if name in REFUTED:
+        assert certificate.rate is None and certificate.rate_ceiling < REFUTED[name]
+        return
+    assert certificate.rate >= LEAST[name]
+    if name in regenerate.AUDITS:
+        assert certificate.rate >= Fraction(95, 100) * certificate.rate_ceiling
+    elif name != "oscillator-paper":
+        assert certificate.document["claim"]["ceiling_of"] == "plant"
+    assert name != "oscillator-12-states" or certificate.controller.states <= 12
+
+
+def test_every_file_is_accounted_for():
+    stored = {path.stem for path in regenerate.HERE.glob("*.json")}
+    assert stored == {*LEAST, *REFUTED} == {*regenerate.DESIGNS, *regenerate.AUDITS}
+
+
+@pytest.mark.parametrize("name", [*LEAST, *REFUTED])
+def test_a_stored_certificate(name):
+    certificate = verifier.Certificate.load(regenerate.HERE / f"{name}.json")
+    controller = regenerate.HERE / "controllers" / f"{name}.kiss2" if name in regenerate.AUDITS else None
+    verdict = verifier.check(certificate, problem=regenerate.problem_of(name), controller=controller)
+    assert verdict.status == "valid", verdict.statement
+    assert_reaches_its_figure(name, certificate)
+    assert_true(certificate, steps=80, edges=6, directions=4)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=() if name in IN_EVERY_RUN else pytest.mark.full)
+        for name in [*LEAST, *REFUTED]
+    ],
+)
+def test_the_search_reaches_the_figure(name):
+    result = regenerate.make(name)
+    assert result.verdict == ("refuted" if name in REFUTED else "proved")
+    assert_reaches_its_figure(name, result.certificate)
+
+
+@pytest.mark.parametrize(
+    "name", [*WRITTEN_OUT, "oscillator-paper", "oscillator-12-states", "hopeless", "latent-fault"]
+)
+def test_the_schema_describes_a_certificate(name):
+    document = WRITTEN_OUT.get(name) or json.loads((regenerate.HERE / f"{name}.json").read_text())
+    SCHEMA.validate(document)
+    assert not SCHEMA.is_valid({**document, "claim": {**document["claim"], "rate": 0.5}})
