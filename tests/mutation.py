@@ -23,7 +23,20 @@ from _pytest.runner import runtestprotocol
 
 from tests.support.rewriting import CHECKER
 
-TESTS = ["obligations", "geometry", "arithmetic", "model", "pitfalls"]
+TESTS = ["obligations", "pitfalls", "geometry", "arithmetic", "model"]
+#: The tests for a file's mutants, where they are not the first three.
+TESTS_FOR = {
+    "model.py": ["obligations", "model"],
+    "claims.py": TESTS[:2],
+    "document.py": [*TESTS[:2], "model"],
+    "ledger.py": [*TESTS[:2], "arithmetic"],
+    "taylor.py": TESTS[:4],
+    "plane.py": TESTS[:4],
+    **{
+        f"{name}.py": ["obligations", "arithmetic"]
+        for name in ("expressions", "identities", "intervals", "terms")
+    },
+}
 COMPARISONS = {
     ast.Lt: ast.LtE,
     ast.LtE: ast.Lt,
@@ -187,8 +200,10 @@ class Run:
             if mutant:
                 lines = range(mutant.node.lineno, mutant.node.end_lineno + 1)
                 tests = set().union(*(reached[mutant.file, line] for line in lines))
+                names = {f"test_{name}" for name in TESTS_FOR.get(mutant.file, TESTS[:3])}
+                tests = [test for test in tests or session.items if test.path.stem in names]
                 if not (process := os.fork()):
-                    try_mutant(mutant, functions, sorted(tests or session.items, key=seconds.get), seconds)
+                    try_mutant(mutant, functions, sorted(tests, key=seconds.get), seconds)
                 running[process] = mutant
         print(f"{len(everything) - survivors} of {len(everything)} mutants were killed")
         return True

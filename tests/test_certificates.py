@@ -1,4 +1,4 @@
-"""The worked certificates: each is valid, is about its problem, reaches its figure, and survives simulation."""
+"""Each worked certificate is valid, is about its problem, reaches its figure, and survives simulation."""
 
 import json
 from fractions import Fraction

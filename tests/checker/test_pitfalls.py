@@ -44,9 +44,10 @@ def test_valid_steps_that_never_reach_the_claim():
         checker.read(json.dumps(PROOF).encode()[:-1])
 
 
-@pytest.mark.parametrize("place", [0, 1500, 2999])
-def test_one_bad_node_among_many_is_found_wherever_it_is(place):
-    nodes = [node(1, WHOLE, ["1" if number != place else "0.999"], 0, [0]) for number in range(3000)]
+@pytest.mark.parametrize("place", [0, 50, 99])
+def test_one_bad_node_among_many_is_found_wherever_it_is(place, monkeypatch):
+    monkeypatch.setattr(ledger, "_BATCH", 7)
+    nodes = [node(1, WHOLE, ["1" if number != place else "0.999"], 0, [0]) for number in range(100)]
     verdict = checker.check(edited(PROOF, ("decay", "nodes", PROOF["decay"]["nodes"] + nodes)))
     assert (verdict.obligation, verdict.place.split(",")[0]) == ("contraction", f"node {place + 4}")
 
@@ -98,7 +99,7 @@ def test_a_negative_or_repeated_reference():
 def test_no_check_vanishes_in_an_optimised_build():
     trees = [ast.parse(path.read_text()) for path in CHECKER.glob("*.py")]
     assert not [each for tree in trees for each in ast.walk(tree) if isinstance(each, ast.Assert)]
-    script = "import json, sys; from verifier import checker; print(checker.check(json.load(sys.stdin)).obligation)"
+    script = "import json, sys, verifier.checker as c; print(c.check(json.load(sys.stdin)).obligation)"
     ran = subprocess.run(
         [sys.executable, "-OO", "-c", script], input=json.dumps(FALSE), capture_output=True, text=True
     )

@@ -1,4 +1,4 @@
-"""No verdict of `synthesize` or `audit` is one that high-precision simulation, or another verdict, contradicts."""
+"""No verdict of `synthesize` or `audit` is contradicted by high-precision simulation, or by another."""
 
 from fractions import Fraction
 
@@ -33,7 +33,7 @@ def test_a_design_keeps_its_claim(kind, data):
     assert "did not accept" not in " ".join(result.notes)
 
 
-@covering(proved=0.1, refuted=0.3)
+@covering(times=0.75, proved=0.1, refuted=0.3)
 @given(st.data(), LINEAR | ANY_PLANT, st.booleans(), st.booleans())
 def test_an_audit_never_gives_both_a_proof_and_a_refutation(data, problem, complete, deterministic):
     controller = data.draw(strategies.controllers(problem, complete=complete, deterministic=deterministic))

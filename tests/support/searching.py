@@ -1,5 +1,6 @@
 """Searches and audits at an effort that is small enough for many examples."""
 
+from dataclasses import replace
 from unittest import mock
 
 import verifier
@@ -10,15 +11,11 @@ SLIGHT = Effort(
 )
 
 
-def slight_effort():
-    return mock.patch.dict(EFFORTS, normal=SLIGHT)
-
-
 def quick_synthesis(problem, **options):
-    with slight_effort():
+    with mock.patch.dict(EFFORTS, normal=replace(SLIGHT, work=200_000)):
         return verifier.synthesize(problem, **options)
 
 
 def quick_audit(problem, controller, **options):
-    with slight_effort():
+    with mock.patch.dict(EFFORTS, normal=SLIGHT):
         return verifier.audit(problem, controller, **options)

@@ -29,6 +29,10 @@ def timer(**changes):
     return Controller(table, machine.initial, machine.names)
 
 
+def idling(row):
+    return [*row, (0, row[0][1])]
+
+
 def test_the_rate_asked_for_decides_the_verdict():
     assert audited(worked("oscillator"), timer(), "proved", rate=0.05).rate >= Fraction("0.05")
     refuted = audited(worked("oscillator"), timer(), "refuted", rate=0.056)
@@ -73,10 +77,8 @@ def test_a_proof_covers_every_choice():
     problem = plant(rotation(1, "0.5"), rotation(2, "0.9"))
     either = Controller([[[(0, 0), (1, 0)], [(0, 0)]]])
     assert 0.105 < audited(problem, either, "proved").rate < 0.6
-    careless = timer(
-        n5_0=lambda row: [*row, (1 - row[0][0], row[0][1])], n2_0=lambda row: [*row, (0, row[0][1])]
-    )
-    assert quick_audit(worked("oscillator"), careless, rate=0.05).verdict == "refuted"
+    may_idle = timer(**{f"{sign}{age}_{y}": idling for y, sign in enumerate("np") for age in (2, 3, 4)})
+    assert audited(worked("oscillator"), may_idle, "refuted").rate_ceiling <= 0
 
 
 def test_a_nominal_design_is_audited_against_tolerances():
