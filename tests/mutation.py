@@ -1,7 +1,8 @@
-"""Mutation testing of the checker: python -m tests.mutation [FILE.py ...]
+"""Mutation testing of the checker: python -m tests.mutation [FILE.py[:LINE] ...]
 
 Each mutant is one small change to one function. It is put in place in a forked process, which runs the tests
-of tests/checker that reach the changed line, the quickest first, until one fails. Z3's confirmation is left
+of tests/checker that reach the changed line, the quickest first, until one fails. Of a test of
+geometry with many cases, it runs an even sample. Z3's confirmation is left
 out, except in the tests that are about it, so that it cannot hide a fault in the checker's own arithmetic.
 The mutants that survive are printed. This needs a POSIX system.
 """
@@ -10,6 +11,7 @@ import ast
 import collections
 import copy
 import gc
+import itertools
 import os
 import resource
 import signal
@@ -45,6 +47,7 @@ COMPARISONS = {
     ast.Eq: ast.NotEq,
     ast.NotEq: ast.Eq,
 }
+MOST_CASES = 6
 SWAPPED = {"min": "max", "max": "min", "all": "any", "any": "all"}
 #: Calls that only keep the time or the record.
 BOOKKEEPING = ("seconds_left", "limit", ".begin", ".note")
@@ -164,6 +167,12 @@ def coverage(items):
     return reached, seconds
 
 
+def sampled(tests):
+    for (file, _), group in itertools.groupby(tests, key=lambda test: (test.path.stem, test.originalname)):
+        cases = list(group)
+        yield from cases[:: len(cases) // MOST_CASES | 1] if file == "test_geometry" else cases
+
+
 def try_mutant(mutant, functions, tests, seconds):
     """In a forked process: exit with 0 if the mutant survives."""
     try:
@@ -181,17 +190,19 @@ def try_mutant(mutant, functions, tests, seconds):
 
 class Run:
     def __init__(self, files):
-        self.files = files or sorted(path.name for path in CHECKER.glob("*.py"))
+        everything = (mutant for path in sorted(CHECKER.glob("*.py")) for mutant in mutants(path.name))
+        self.mutants = [
+            each for each in everything if not files or {each.file, str(each).split()[0]} & set(files)
+        ]
 
     def pytest_runtestloop(self, session):
         reached, seconds = coverage(session.items)
         functions = {
             identity(each.__code__): each for each in gc.get_objects() if type(each) is types.FunctionType
         }
-        everything = [mutant for file in self.files for mutant in mutants(file)]
         gc.freeze()
         running, survivors = {}, 0
-        for mutant in [*everything, None]:
+        for mutant in [*self.mutants, None]:
             while running and (mutant is None or len(running) >= os.cpu_count()):
                 process, status = os.wait()
                 if (finished := running.pop(process)) and status == 0:
@@ -201,11 +212,17 @@ class Run:
                 lines = range(mutant.node.lineno, mutant.node.end_lineno + 1)
                 tests = set().union(*(reached[mutant.file, line] for line in lines))
                 names = {f"test_{name}" for name in TESTS_FOR.get(mutant.file, TESTS[:3])}
-                tests = [test for test in tests or session.items if test.path.stem in names]
+                tests = sampled(
+                    [
+                        test
+                        for test in session.items
+                        if test.path.stem in names and (test in tests or not tests)
+                    ]
+                )
                 if not (process := os.fork()):
                     try_mutant(mutant, functions, sorted(tests, key=seconds.get), seconds)
                 running[process] = mutant
-        print(f"{len(everything) - survivors} of {len(everything)} mutants were killed")
+        print(f"{len(self.mutants) - survivors} of {len(self.mutants)} mutants were killed")
         return True
 
 

@@ -77,7 +77,7 @@ def test_a_proof_covers_every_choice():
     problem = plant(rotation(1, "0.5"), rotation(2, "0.9"))
     either = Controller([[[(0, 0), (1, 0)], [(0, 0)]]])
     assert 0.105 < audited(problem, either, "proved").rate < 0.6
-    may_idle = timer(**{f"{sign}{age}_{y}": idling for y, sign in enumerate("np") for age in (2, 3, 4)})
+    may_idle = timer(**{f"{sign}{age}_{y}": idling for y in (0, 1) for sign in "np" for age in (2, 3, 4)})
     assert audited(worked("oscillator"), may_idle, "refuted").rate_ceiling <= 0
 
 

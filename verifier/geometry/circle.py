@@ -47,9 +47,9 @@ class Circle:
         for denominator in sorted(turn.denominator for turn in turns.values()):
             if math.lcm(steps, denominator) <= _LARGEST_DENOMINATOR:
                 steps = math.lcm(steps, denominator)
-        self.period = 2 ** (_POSITION_BITS - (steps - 1).bit_length())
-        self.half = steps * self.period
-        self.unit = math.pi / self.half
+        self.period: int = 2 ** (_POSITION_BITS - (steps - 1).bit_length())
+        self.half: int = steps * self.period
+        self.unit: float = math.pi / self.half
         self.shifts = {
             mode: int(turn * self.half) for mode, turn in turns.items() if (turn * steps).denominator == 1
         }
@@ -60,7 +60,7 @@ class Circle:
         self._vectors = [self._vector(sensors[0])]
         self._places = [0]
         self._labels = {0: 0}
-        self.origin = float(_angle(self._vectors[0]))
+        self.origin: float = float(_angle(self._vectors[0]))
         lines = [self._place(anchor) for anchor in sensors]
         self.landmarks = {position for position, _ in lines}
         self.sensor_offsets = sorted({position % self.period for position in self.landmarks})
@@ -82,7 +82,7 @@ class Circle:
         return anchor, Fraction((position - self._places[anchor]) % (2 * self.half), self.half)
 
     def angle(self, cut: Integers | int) -> NDArray[np.float64]:
-        return self.origin + (np.asarray(cut) >> 1) * self.unit
+        return np.asarray(self.origin + (np.asarray(cut) >> 1) * self.unit)
 
     def cut_near(self, angle: float) -> int:
         return 2 * round((angle - self.origin) / self.unit) % self.full

@@ -67,7 +67,7 @@ class Case:
             needed = mpmath.log(1000 * MPMATH.number(overshoot)) / MPMATH.number(rate)
             return int(min(max(mpmath.ceil(needed), _FEWEST_STEPS), _MOST_STEPS))
         lead, cycle = (len(self.witness.get(part, ())) for part in ("lead", "cycle"))
-        return lead + max(_ROUNDS * cycle, _REFUTATION_STEPS)
+        return lead + max(_ROUNDS * cycle, 2 * lead, _REFUTATION_STEPS)
 
     def envelope(self, step: int) -> Any:
         """The proved bound on |x(t)| / |x(0)|, or None in a refutation."""

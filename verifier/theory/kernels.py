@@ -7,7 +7,6 @@ this module imports numba, so the solvers do it only past `tables.COMPILE_FROM` 
 import itertools
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import cast
 
 import numba
 import numpy as np
@@ -73,7 +72,7 @@ def relax(successor: Indices, cost: Integers, sweeps: int) -> Floats:
     for _ in range(sweeps):
         _share_out(_relax_states, len(successor), successor, costs, values, following)
         values, following = following, values
-    return cast(Floats, values)
+    return np.asarray(values)
 
 
 def _share_out(kernel: Callable[..., None], states: int, *arguments: object) -> None:

@@ -1,0 +1,8 @@
+"""Every benchmark, one after another, each in a process of its own: python -m benchmarks"""
+
+import subprocess
+import sys
+
+PARTS = (["paper"], ["solvers"], ["rates"], ["rates", "--effort", "high"])
+
+sys.exit(max(subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *flags]) for name, *flags in PARTS))
