@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -42,6 +44,17 @@ class Failure:
             f"internal error ({cause}). This is a fault in Switchcert; "
             "SWITCHCERT_TRACEBACK=1 shows where it arose.",
         )
+
+
+@contextlib.contextmanager
+def plain_interrupts() -> Iterator[None]:
+    """Let Ctrl-C come out as a KeyboardInterrupt, wherever it struck."""
+    try:
+        yield
+    except Exception as error:
+        if _is_interruption(error):
+            raise KeyboardInterrupt from None
+        raise
 
 
 def _is_interruption(error: BaseException | None) -> bool:

@@ -65,7 +65,7 @@ def test_a_late_difference_is_spelt_out():
     table[timer().names.index("p4")][1] = [(0, 0)]
     found = difference(Controller(table, timer().initial), timer())
     assert found.readings == (1,) * 6
-    assert (found.shared_modes, found.candidate_mode, found.certified_modes) == ((0, 0, 0, 1, 1), 0, (1,))
+    assert (found.candidate_mode, found.certified_modes) == (0, (1,))
     assert "+1, +1, at the last the file applies mode 0" in str(found)
 
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verifier.errors import InputError
-from verifier.problem.arithmetic import BALLS, FLOATS, MPMATH, SYMBOLS
+from verifier.problem.arithmetic import BALLS, FLOATS, MPMATH
 from verifier.problem.expressions import evaluate, names, parse, rational_value
 
 
@@ -103,8 +103,8 @@ def test_any_text_is_refused_or_is_written_back_as_the_same_tree(text):
 @given(DEFINED, st.fractions(-2, 2, max_denominator=20))
 def test_each_arithmetic_agrees_with_sympy_reading_the_text_itself(text, k):
     expression = parse(text)
-    expected = sympy.sympify(text, {"k": SYMBOLS.number(k)}, rational=True).evalf(30)
-    for arithmetic in (BALLS, FLOATS, MPMATH, SYMBOLS):
+    expected = sympy.sympify(text, {"k": sympy.Rational(k)}, rational=True).evalf(30)
+    for arithmetic in (BALLS, FLOATS, MPMATH):
         value = evaluate(expression, arithmetic, {"k": arithmetic.number(k)})
         assert float(value) == pytest.approx(float(expected), rel=1e-6, abs=1e-6)
 

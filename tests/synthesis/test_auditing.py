@@ -100,3 +100,11 @@ def test_nothing_is_proved_or_refuted_that_the_checker_refuses(monkeypatch):
     for controller in (timer(), ALWAYS_0, timer(n5_1=lambda row: [])):
         result = quick_audit(worked("oscillator"), controller)
         assert (result.verdict, result.certificate) == ("undecided", None)
+
+
+def test_ctrl_c_keeps_a_proof_if_there_is_one():
+    def interrupt(message):
+        if "is in [0." in message:
+            raise KeyboardInterrupt
+
+    assert audited(worked("oscillator"), timer(), "proved", progress=interrupt).interrupted

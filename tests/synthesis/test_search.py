@@ -1,5 +1,8 @@
+import os
+import signal
 import subprocess
 import sys
+import threading
 from fractions import Fraction
 
 import pytest
@@ -174,3 +177,13 @@ def test_an_exported_controller_is_audited_at_its_own_rate(name, tmp_path):
 def test_a_wrong_argument(options, cause):
     with pytest.raises(InputError, match=cause):
         verifier.synthesize(worked("oscillator"), **options)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_a_real_ctrl_c_in_the_middle_of_a_game():
+    def progress(message):
+        if "160 cells" in message:
+            threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+    result = verifier.synthesize(worked("mirror"), effort="high", progress=progress)
+    assert (result.verdict, result.interrupted) == ("proved", True)

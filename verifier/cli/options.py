@@ -65,7 +65,7 @@ Outputs = Annotated[
 
 MethodChoice = Annotated[Method, typer.Option("--method", help="How to search.")]
 HalfCells = Annotated[
-    int | None, typer.Option("-n", metavar="N", min=1, help="Use 2N equal cells. Default: refine as needed.")
+    int | None, typer.Option("-n", metavar="N", min=1, help="The paper's n: 2N equal cells. Default: refine.")
 ]
 Angles = Annotated[
     str | None, _text_option("--angles", "A1,A2,...", "The edges of the paper's cells, in radians.")

@@ -28,8 +28,6 @@ class Difference:
     """Readings on which two machines may agree until the last, and then part."""
 
     readings: tuple[int, ...]
-    shared_modes: tuple[int, ...]
-    """What both apply on each reading but the last."""
     candidate_mode: int | None
     """What the candidate may apply on the last reading; `None` if it has no row."""
     certified_modes: tuple[int, ...]
@@ -69,7 +67,7 @@ def difference(candidate: Controller, certified: Controller) -> Difference | Non
         return None
 
     start = (candidate.initial, frozenset([certified.initial]))
-    came_from: dict[_Pair, tuple[_Pair, int, int] | None] = {start: None}
+    came_from: dict[_Pair, tuple[_Pair, int] | None] = {start: None}
     waiting = deque([start])
     steps = 0
     while waiting:
@@ -85,16 +83,15 @@ def difference(candidate: Controller, certified: Controller) -> Difference | Non
                     allowed.setdefault(mode, set()).add(target)
             stray = [mode for mode, _ in row if mode not in allowed]
             if stray or not row:
-                readings, modes = _history(came_from, pair)
-                found = stray[0] if stray else None
+                readings = (*_readings_to(pair, came_from), reading)
                 return Difference(
-                    (*readings, reading), modes, found, tuple(sorted(allowed)), candidate.sensors
+                    readings, stray[0] if stray else None, tuple(sorted(allowed)), candidate.sensors
                 )
             following = {mode: frozenset(targets) for mode, targets in allowed.items()}
             for mode, target in row:
                 successor = (target, following[mode])
                 if successor not in came_from:
-                    came_from[successor] = (pair, reading, mode)
+                    came_from[successor] = (pair, reading)
                     waiting.append(successor)
         if steps > limits.COMPARISON_STEPS:
             raise LimitError(
@@ -115,12 +112,9 @@ def _refines_row_by_row(candidate: Controller, certified: Controller) -> bool:
     )
 
 
-def _history(
-    came_from: dict[_Pair, tuple[_Pair, int, int] | None], pair: _Pair
-) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    readings, modes = [], []
+def _readings_to(pair: _Pair, came_from: dict[_Pair, tuple[_Pair, int] | None]) -> list[int]:
+    readings = []
     while step := came_from[pair]:
-        pair, reading, mode = step
+        pair, reading = step
         readings.append(reading)
-        modes.append(mode)
-    return tuple(reversed(readings)), tuple(reversed(modes))
+    return readings[::-1]

@@ -21,9 +21,6 @@ from verifier.geometry.coordinates import candidate_coordinates
 from verifier.geometry.patches import Floats, Patch, fit_patch
 from verifier.problem import Problem
 
-#: How often bounds are built again, wider, when the checker cannot follow them.
-MOST_CAUTION = 2
-
 
 @dataclass(frozen=True)
 class Frame:

@@ -24,6 +24,9 @@ from verifier.problem.expressions import evaluate
 
 Floats = NDArray[np.float64]
 
+#: How often bounds are built again, wider, when the checker cannot follow them.
+MOST_CAUTION = 3
+
 _MOST_SLOPES = 4  # Each slope doubles the vertices. Weaker parameters go into the slack.
 _DIRECTIONS = 65
 

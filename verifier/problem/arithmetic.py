@@ -1,4 +1,4 @@
-"""Four arithmetics for `evaluate`: rigorous balls, fast floats, many digits, and symbols.
+"""Three arithmetics for `evaluate`: rigorous balls, fast floats, and many digits.
 
 Each imports its library when first used, so that reading a problem loads only what it needs.
 
@@ -92,28 +92,6 @@ class _Floats(_Rounded):
         return self.library.maximum(left, right)
 
 
-class _Symbols(_Operators):
-    """sympy expressions, built without parsing any text."""
-
-    def number(self, value: Fraction) -> Any:
-        return self.library.Rational(value.numerator, value.denominator)
-
-    def power(self, base: Any, exponent: Fraction) -> Any:
-        return base ** self.number(exponent)
-
-    def real_power(self, base: Any, exponent: Any) -> Any:
-        return base**exponent
-
-    def sqrt(self, value: Any) -> Any:
-        return self.library.sqrt(value)
-
-    def min(self, left: Any, right: Any) -> Any:
-        return self.library.Min(left, right)
-
-    def max(self, left: Any, right: Any) -> Any:
-        return self.library.Max(left, right)
-
-
 class _Balls(_Operators):
     """Arb balls, at the ambient precision. The result holds the value at every point of the operands."""
 
@@ -170,4 +148,3 @@ class _Balls(_Operators):
 BALLS: Arithmetic[Any] = _Balls("flint")
 FLOATS: Arithmetic[Any] = _Floats("numpy")
 MPMATH: Arithmetic[Any] = _Rounded("mpmath")
-SYMBOLS: Arithmetic[Any] = _Symbols("sympy")

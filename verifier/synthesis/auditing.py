@@ -15,7 +15,9 @@ from verifier.analysis.traps import find_trap, nominal_frame
 from verifier.analysis.witnesses import runs_to_missing_rows
 from verifier.controllers import Controller
 from verifier.controllers.loading import for_problem
-from verifier.geometry.frame import MOST_CAUTION, candidate_frames
+from verifier.failures import plain_interrupts
+from verifier.geometry.frame import candidate_frames
+from verifier.geometry.patches import MOST_CAUTION
 from verifier.problem import Problem, as_problem
 from verifier.synthesis import arguments, claims
 from verifier.synthesis.effort import EFFORTS, Effort
@@ -77,11 +79,13 @@ class _Audit:
 
     def run(self) -> Result:
         try:
-            self._narrow()
+            with plain_interrupts():
+                self._narrow()
         except KeyboardInterrupt:
-            if self.bracket.low <= 0:
+            if self.bracket.first is None:
                 raise
-            return replace(self._conclude(), interrupted=True)
+            self.bracket.decay = self.bracket.first  # It is the quickest to check.
+            return replace(self._conclude(interrupted=True), interrupted=True)
         return self._conclude()
 
     def _narrow(self) -> None:
@@ -138,7 +142,7 @@ class _Audit:
             find_trap(self.problem, frame, worst, enough=enough, most_nodes=effort.nodes // 2)
         )
 
-    def _conclude(self) -> Result:
+    def _conclude(self, *, interrupted: bool = False) -> Result:
         decay, ceiling = self.bracket.decay, self.bracket.ceiling
         if self.refutation is not None:
             return self.refutation
@@ -153,7 +157,7 @@ class _Audit:
             return self._result("undecided", checked, *self._why_undecided())
         if decay.deadbeat:
             return self._result("proved", checked, claims.DEADBEAT)
-        if self.bracket.within(_CLOSE):
+        if self.bracket.within(_CLOSE) or interrupted:
             return self._result("proved", checked)
         gap = "No ceiling was found" if ceiling is None else f"Rate and ceiling are over {_CLOSE:.0%} apart"
         return self._result("proved", checked, f"{gap}. {self._limit_met()}")

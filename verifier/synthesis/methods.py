@@ -45,11 +45,8 @@ def synthesize(
     if method == "paper":
         from verifier.synthesis.paper import synthesize_paper
 
-        scaling: Fraction | Literal["search"] = (
-            "search" if tau == "search" else arguments.exact(tau or 0, "tau")
-        )
         return synthesize_paper(
-            problem, n=n, angles=angles, tau=scaling, rate=asked, max_states=max_states, progress=progress
+            problem, n=n, angles=angles, tau=tau, rate=asked, max_states=max_states, progress=progress
         )
     if any(value is not None for value in (n, angles, tau)):
         raise InputError(

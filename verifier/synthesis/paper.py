@@ -14,10 +14,13 @@ from verifier import checker
 from verifier.certificate import Certificate
 from verifier.controllers import limits
 from verifier.errors import InputError, LimitError
+from verifier.failures import plain_interrupts
 from verifier.geometry.balls import is_exact
 from verifier.geometry.bounds import rotation_of
 from verifier.geometry.partition import Edges
+from verifier.geometry.patches import MOST_CAUTION
 from verifier.problem import Problem
+from verifier.synthesis.arguments import asked_rate, exact
 from verifier.synthesis.paper_angles import Angle, read_angles
 from verifier.synthesis.paper_certificate import certify, certify_merged, close_loop
 from verifier.synthesis.paper_design import (
@@ -38,7 +41,6 @@ LARGEST_REFINEMENT = 256
 
 _EVERY_N_UP_TO = 20
 _REFINEMENT_FACTOR = 1.3
-_MOST_CAUTION = 3
 #: The obligations that fail, or stay open, when a proposed tie is not one that the checker can prove.
 _GEOMETRIC = ("image", "cell-image", "contraction", "cell-growth")
 _TRY_BEST = "Try --method best, whose observers are finer and which can also refute."
@@ -72,8 +74,8 @@ def synthesize_paper(
         raise InputError("n and angles each fix the partition. Give only one of them.")
     request = _Request(
         problem,
-        "search" if tau == "search" else _exact(tau or 0),
-        _exact(rate) if rate else None,
+        "search" if tau == "search" else exact(tau or 0, "tau"),
+        asked_rate(rate) or None,
         max_states,
         progress or (lambda message: None),
     )
@@ -88,11 +90,6 @@ def synthesize_paper(
     return _noted(result, f"{_partition_advice(problem, edges)} {_TRY_BEST}")
 
 
-def _exact(number: Fraction | float | str) -> Fraction:
-    """A float means the decimal that it prints as."""
-    return number if isinstance(number, Fraction) else Fraction(str(number))
-
-
 def _refine(request: _Request) -> Result:
     """Try finer and finer partitions. Each that beats the best so far is checked, so Ctrl-C loses little.
 
@@ -104,7 +101,8 @@ def _refine(request: _Request) -> Result:
     had_law = False
     try:
         for n in _refinements(request.problem):
-            game, result = _solve(request, n)
+            with plain_interrupts():
+                game, result = _solve(request, n)
             last_n = n
             if game.claimable_rate(request.rate) > (best.rate or 0):
                 result = _prove(request, n, game, result)
@@ -201,7 +199,7 @@ def _prove(request: _Request, edges: Edges, game: Game, result: Result) -> Resul
         verdict = checker.check(certificate.document)
         if verdict.status == "valid":
             return _judged(request, _noted(replace(result, certificate=certificate, check=verdict), *notes))
-        if verdict.obligation == "patch" and caution < _MOST_CAUTION:
+        if verdict.obligation == "patch" and caution < MOST_CAUTION:
             caution += 1
         elif verdict.obligation in _GEOMETRIC and (suspects := _suspects(request.problem, widened)):
             widened |= suspects

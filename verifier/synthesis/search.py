@@ -15,7 +15,9 @@ from verifier.analysis.bracketing import Bracket
 from verifier.analysis.sections import Ceiling, Decay
 from verifier.analysis.traps import find_trap, nominal_frame
 from verifier.controllers import Controller
-from verifier.geometry.frame import MOST_CAUTION, Frame, build_frame, candidate_frames
+from verifier.failures import plain_interrupts
+from verifier.geometry.frame import Frame, build_frame, candidate_frames
+from verifier.geometry.patches import MOST_CAUTION
 from verifier.problem import Problem
 from verifier.synthesis import claims
 from verifier.synthesis.effort import EFFORTS, Effort
@@ -51,7 +53,8 @@ class _Candidate(NamedTuple):
 def search(request: Request) -> Result:
     run = _Search(request)
     try:
-        return run.run()
+        with plain_interrupts():
+            return run.run()
     except KeyboardInterrupt:
         if run.checked is None:
             raise

@@ -72,18 +72,3 @@ def fill_missing(successor: Indices, cost: Integers) -> Moves:
     place = ((state * modes + mode) * replies)[:, :, None] + reply
     filled = cost.ravel()[place]
     return Moves(successor.ravel()[place].astype(np.intp), holding(filled, magnitude(filled)), mode, reply)
-
-
-def graph_from_edges(
-    states: int, source: Indices, target: Indices, cost: Integers
-) -> tuple[Indices, Integers]:
-    """Lay a list of edges out as `successor[state, edge]` and `cost[state, edge]`, keeping their order."""
-    order = np.argsort(source, kind="stable")
-    degree = np.bincount(source, minlength=states)
-    row = source[order]
-    column = np.arange(len(source)) - (np.cumsum(degree) - degree)[row]
-    successor = np.full((states, int(degree.max(initial=1))), -1, dtype=np.intp)
-    table = np.zeros(successor.shape, dtype=cost.dtype)
-    successor[row, column] = target[order]
-    table[row, column] = cost[order]
-    return successor, table
