@@ -25,11 +25,11 @@ from _pytest.runner import runtestprotocol
 
 from tests.support.rewriting import CHECKER
 
-TESTS = ["obligations", "pitfalls", "geometry", "arithmetic", "model"]
+TESTS = ["obligations", "pitfalls", "geometry", "arithmetic", "model", "smtlib"]
 #: The tests for a file's mutants, where they are not the first three.
 TESTS_FOR = {
     "model.py": ["obligations", "model"],
-    "claims.py": TESTS[:2],
+    "claims.py": [*TESTS[:2], "smtlib"],
     "document.py": [*TESTS[:2], "model"],
     "ledger.py": [*TESTS[:2], "arithmetic"],
     "taylor.py": TESTS[:4],
@@ -133,7 +133,7 @@ def passes(item):
     from verifier.checker.ledger import Ledger
 
     with pytest.MonkeyPatch.context() as patching:
-        if "z3" not in item.name and "unsat" not in item.name:
+        if not any(word in item.name for word in ("z3", "unsat", "cvc5")):
             patching.setattr(Ledger, "_ask", lambda *arguments: True)
         return not any(report.failed for report in runtestprotocol(item, log=False))
 

@@ -315,3 +315,62 @@ def test_the_search_over_boxes_misses_no_small_dip(place):
     everywhere("0.0001")
     with pytest.raises(Invalid):
         everywhere("-0.0001")
+
+
+def test_the_corners_of_the_series(monkeypatch):
+    assert holds(intervals._arctangent(1, 239, 4, -1), mpmath.atan(mpmath.mpf(1) / 239))
+    monkeypatch.setattr(intervals, "_GUARD", 1)
+    for units in range(-4000, 0, 7):
+        values, turned, error = intervals._reduced_wave.__wrapped__(units * 999, 6)
+        assert holds(Interval(values[turned % 4], error, 6), mpmath.cos(mpmath.ldexp(999 * units, -6)))
+    monkeypatch.setattr(taylor, "_TERMS", 2)
+    turn = taylor.exponential(
+        *(taylor.Model.closed(constant(Fraction(entry, 10))) for entry in (0, 9, -9, 0))
+    )
+    assert holds(turn[0].range, mpmath.cos(mpmath.mpf("0.9"))) and holds(
+        turn[1].range, mpmath.sin(mpmath.mpf("0.9"))
+    )
+
+
+def test_a_power_of_an_interval_that_reaches_zero():
+    from_zero = Interval.between(0, 256, 8)
+    assert holds(from_zero.power(Interval.of(Fraction(1, 8), 8)), 0)
+    for exponent in (Interval.of(-1, 8), Interval.of(0, 8)):
+        with pytest.raises(TooWide):
+            from_zero.power(exponent)
+
+
+def test_the_product_of_two_errors_counts():
+    doubtful = taylor.Model.of(Interval(0, 256, 8))
+    assert (doubtful * -doubtful).error >= 256
+
+
+@pytest.mark.parametrize("text", ["0*(1/u)", "(1/u)*0", "(1/u)^0"])
+def test_zero_does_not_hide_what_may_be_undefined(text):
+    whole = taylor.Model.variable(0, ((Fraction(0), Fraction(1)),))
+    with pytest.raises(TooWide):
+        taylor.evaluate([parse(text, lambda name: Term("variable", name=name))], {"u": whole})
+
+
+def test_values_on_the_edge():
+    assert holds(closed("max(0, (2^(1/3))^3 - 2)").box, 0)
+    assert not any(closed(text).vanishes() for text in ("sin(1)", "sin(pi/7)", "cos(1)"))
+    with pytest.raises(Invalid):
+        closed("0^sin(pi)")
+    for text in (
+        "1e1001",
+        "1e-1001",
+        "2^-1001",
+        "-" * 200 + "1",
+        "(" * 200 + "1" + ")" * 200,
+        "exp(exp(11))",
+    ):
+        with pytest.raises(Undecided):
+            closed(text)
+
+
+def test_a_range_that_touches_zero_is_not_positive():
+    with pytest.raises((Invalid, Undecided)):
+        taylor.defined(
+            [Term("variable", name="T")], {"T": (constant(0), constant(1))}, Ledger(), positive=True
+        )

@@ -21,7 +21,11 @@ from tests.support.specimens import (
     patch,
     problem,
     proved,
+    text,
 )
+from verifier import checker
+from verifier.checker import images, patches
+from verifier.checker.terms import constant
 
 RAYS = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
 MATRICES = {
@@ -295,3 +299,103 @@ def test_a_map_must_be_defined_on_its_whole_cone():
     assert (
         outcome(one_step([["0/(k - 1/3)", 0], [0, 0]], parameters={"k": ["0", "1"]})) == "undecided problem"
     )
+
+
+def with_rays(document, *turns):
+    """The same on other rays. Node 0 stays the whole circle."""
+    rays = [[0, str(Fraction(turn))] for turn in turns]
+    return edited(document, ("decay", "rays", rays), ("decay", "nodes", 0, 2, 2 * len(rays)))
+
+
+@pytest.mark.parametrize(("source", "angle", "slot"), [(0, "2.5e-25", 11), (2, "0", 8), (4, "0", 10)])
+def test_rays_that_are_closer_than_the_first_enclosures(source, angle, slot):
+    close = ("0", "1e-25", "2e-25")
+    turns = [*close, *(Fraction(1, 2) + Fraction(each) for each in close), "1", "3/2"]
+    cos, sin = (f"{name}((1/2 + {angle})*pi)" for name in ("cos", "sin"))
+    for target in range(5, 13):
+        document = with_rays(one_step([[cos, f"-{sin}"], [sin, cos]], (source, 1), (target, 1)), *turns)
+        assert outcome(document) == ("valid" if target == slot else "image")
+    assert (
+        outcome(with_rays(one_step([[cos, f"-{sin}"], [sin, cos]], (source, 1), (5, 3)), *turns)) == "image"
+    )
+
+
+def test_a_tie_on_the_anchor_says_nothing_of_other_rays_unless_the_mode_is_a_rotation():
+    document = one_step([[1, 0], [0, 2]], (2, 1), (0, 1))
+    assert outcome(with_rays(document, "0", "1e-25", "1/4", "1/2", "3/4", "1", "5/4", "3/2")) == "image"
+
+
+@pytest.mark.parametrize("matrix", [[[0, -1], [1, 5]], [[0, 1], [1, 5]]])
+def test_a_matrix_with_one_row_of_a_rotation_is_not_one(matrix):
+    assert outcome(one_step(matrix, before=[2])) == "contraction"
+
+
+@pytest.mark.parametrize("target", [(15, 3), (7, 3)])
+def test_a_singular_matrix_reaches_both_rays_of_its_range(target):
+    assert outcome(one_step([[1, -1], [0, 0]], (1, 3), target)) == "image"
+
+
+@pytest.mark.parametrize("slope", [[[1, 0], [0, 0]], [[-1, 0], [0, 0]], [[0, 0], [1, 0]], [[0, 0], [-1, 0]]])
+def test_both_ends_of_a_slope_count(slope):
+    mode = [[f"1 + {slope[0][0]}*k", 0], [f"1 + {slope[1][0]}*k", 0]]
+    options = {"parameters": {"k": ["-1", "1"]}, "patches": [patch([[1, 0], [1, 0]], "0.000001", k=slope)]}
+    verdicts = [outcome(one_step(mode, (0, 1), before=[weight], **options)) for weight in ("2.25", "2.2")]
+    assert verdicts == ["valid", "contraction"]
+
+
+def test_a_patch_whose_image_is_over_half_the_circle_is_followed_in_parts():
+    assert_target_is_needed(
+        (15, 9), lambda to: one_step([[1, 0], [0, 1]], (0, 7), to, patches=[patch([[1, 0], [0, 1]], "0.4")])
+    )
+
+
+@pytest.mark.parametrize("guess", [((1, 1), (0, 1)), ((1, -1), (1, 1)), ((-1, 1), (1, 1))])
+def test_a_wrong_guess_at_the_image_is_not_believed(guess, monkeypatch):
+    """The image is a narrow cone round 45 degrees."""
+    cone = tuple(tuple(map(constant, vector)) for vector in guess)
+    monkeypatch.setattr(images.Family, "_outer_cone", lambda *_: cone)
+    for target in ((2, 3), (14, 5), (6, 13)):
+        turn = [[1, -1], [1, 1]]
+        assert outcome(one_step(turn, (0, 1), target, patches=[patch(turn, "0.01")])) == "image"
+
+
+def test_nor_is_a_guess_whose_sides_are_swapped(monkeypatch):
+    cone = tuple(tuple(map(constant, vector)) for vector in ((-4, -3), (-4, -1)))
+    monkeypatch.setattr(images.Family, "_outer_cone", lambda *_: cone)
+    assert (
+        outcome(one_step([[2, -1], [1, 2]], (0, 1), (9, 1), patches=[patch([[2, -1], [1, 2]], "0.01")]))
+        == "image"
+    )
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_nor_is_a_segment_that_falls_short_of_the_cone(side, monkeypatch):
+    monkeypatch.setattr(patches, "_outside", lambda ray, _, outside=patches._outside: outside(ray, side))
+    assert outcome(one_step(["x1", "x2"], patches=[patch([[1, 0], [0, 1]], "0.01")])) == "patch"
+
+
+def test_nor_one_that_passes_the_origin_on_the_wrong_side():
+    """The patch is true below the axis, where the segment would run, and false above."""
+    document = one_step(["abs(x2)", "0"], (0, 6), (0, 6), patches=[patch([[0, -1], [0, 0]], "0.01")])
+    verdict = checker.check(with_rays(document, "0", 1 - Fraction(1, 10**18), "3/2"))
+    assert verdict.obligation == "patch" and "spans the cone" in verdict.statement
+
+
+@pytest.mark.parametrize("change", [[[2, 1], [1, 1]], [[1, -1], [-1, 2]]])
+def test_coordinates_that_mix_the_two_axes(change):
+    """In them the mode is a quarter turn."""
+    (a, b), (c, d) = change
+    mode = (np.array([[d, -b], [-c, a]]) @ [[0, -1], [1, 0]] @ change).tolist()
+
+    def document(to):
+        weights = [("decay", "nodes", number, 3, ["3"]) for number in (0, 2)]
+        anchor = ("decay", "anchors", [text([d, -c])])
+        return edited(
+            one_step(mode, (0, 2), to),
+            ("decay", "coordinates", text(change)),
+            anchor,
+            *weights,
+            ("claim", "overshoot", "9"),
+        )
+
+    assert_target_is_needed((4, 2), document)

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.support.specimens import edited, outcome, paper
+from tests.support.specimens import edited, outcome, paper, problem
+from verifier import Problem, synthesize
 
 
 def holds(document):
@@ -95,6 +96,7 @@ def test_every_image_and_growth_is_checked_and_used(mode, cell):
         ("cells", 3, 99),
         ("denominator", 0),
         ("g", 0, True),
+        ("storage", 1, True),
         ("f", 0, 0, 0, -2),
         ("h", 0, []),
         ("count", 1, 0),
@@ -104,3 +106,35 @@ def test_every_image_and_growth_is_checked_and_used(mode, cell):
 )
 def test_a_misshapen_model(edit):
     assert outcome(edited(paper(), ("model", *edit))) == "format"
+
+
+def test_a_possible_reading_has_a_next_state_for_every_mode():
+    document = paper()
+    other = 1 - document["model"]["g"][0]
+    for modes in ([0, 1], [1]):
+        assert (
+            outcome(edited(document, *(("model", "f", mode, other, 0, -1) for mode in modes))) == "transition"
+        )
+    sure = document["model"]["f"][0][0].index(-1)
+    assert outcome(edited(document, ("model", "f", 1, 0, sure, 0))) == "transition"
+    assert outcome(edited(document, ("model", "images", 1, 0, [2, 1]))) == "cell-image"
+
+
+def test_state_0_is_a_state_like_any_other():
+    """On two cells the model has no other."""
+    plant = problem([[0, "-0.9"], ["0.9", 0]], [[0, "-0.8"], ["0.8", 0]])
+    document = synthesize(Problem.from_dict(plant), method="paper", n=1).certificate.document
+    assert document["model"]["f"] == [[[0], [0]]] * 2 and outcome(document) == "valid"
+    assert outcome(edited(document, ("model", "rate", "1"))) == "cost-to-go"
+    modest = edited(document, ("model", "rate", "1/10"), ("claim", "rate", "1/10"))
+    assert outcome(edited(modest, ("model", "law", [0]))) == "law"
+    assert outcome(edited(modest, ("model", "tau", "-1/100"))) == "cost-to-go"
+
+
+def test_a_wrong_prediction_pays_its_toll_too():
+    document = edited(paper(), ("model", "tau", "0"))
+    for q, step in itertools.product(range(len(document["model"]["g"])), (-(10**8), 10**8)):
+        for reading in (0, 1):
+            cost = document["model"]["cost_to_go"][q] + step
+            changed = edited(document, ("model", "g", q, reading), ("model", "cost_to_go", q, cost))
+            assert (outcome(changed) == "valid") == holds(changed)

@@ -81,6 +81,10 @@ CASES = {
         (PATCHED, (*PATCH, 0, "slopes", "b", specimens.ZERO)),
         (PATCHED, (*PATCH, 0, "to", 6)),
         (TRAP, ("ceiling", "kind", "other")),
+        (AREA, ("ceiling", "kind", "other")),
+        (PROOF, ("decay", "coordinates", 0, "10")),
+        (PLANT_CEILING, ("problem", "modes", []), ("ceiling", "patches", []), (*TRAPPED, 0, 4, [])),
+        (PLANT_CEILING, ("problem", "sensors", [])),
         (BRACKET, ("claim", "ceiling_of", "plant")),
         (ORBIT, ("ceiling", "bits", 0)),
         (ORBIT, ("ceiling", "more", 0)),
@@ -179,6 +183,8 @@ CASES = {
         (PATCHED, (*PATCH, 1, "matrix", 1, 1, "0.2498")),
         (PATCHED, (*PATCH, 1, "slopes", {})),
         (PATCHED, (*PATCH, None)),
+        (PATCHED, ("problem", "modes", 1, "matrix", 0, 0, "a")),
+        (PATCHED, ("problem", "modes", 1, {"map": ["0", "0"]})),
         (PLANT_CEILING, ("problem", "modes", 0, {"map": ["x1", "x2"]})),
     ],
     "start": [
@@ -286,10 +292,21 @@ CASES = {
         (AREA, (*TABLE, 1, 0, [[0, 0]])),
         (AREA, ("ceiling", "cycle", [[0, {"a": "2"}], [1, {"a": "2"}]])),
         (AREA, ("ceiling", "cycle", [])),
+        (
+            AREA,
+            ("problem", "modes", 1, {"map": ["-x1/2", "-x2/2"]}),
+            (*TABLE, 1, [[[0, 0]]] * 2),
+            ("ceiling", "cycle", [[0, {"a": "2"}], [1, {"a": "2"}]]),
+        ),
         (AREA, ("problem", "modes", 0, CURVED_ORBIT["problem"]["modes"][0])),
     ],
     "area": [
         (AREA, ("claim", "rate_ceiling", "-1/1000000")),
+        (
+            AREA,
+            ("problem", "sample_time", "1"),
+            ("problem", "modes", 0, "matrix", 1, 1, "-2.01"),
+        ),
         (AREA, ("ceiling", "cycle", [[0, {"a": "2"}], [0, {"a": "1.999"}]])),
         (
             AREA,

@@ -10,6 +10,7 @@ import z3
 
 from tests.support.rewriting import CHECKER
 from tests.support.specimens import (
+    AREA,
     BRACKET,
     CURVED_ORBIT,
     DROP,
@@ -158,6 +159,24 @@ def test_an_orbit_through_a_map_is_checked_between_its_ends_too():
     assert outcome(crossing) == "move"
     undefined = edited(CURVED_ORBIT, ("problem", "modes", 0, "map", 0, "a*abs(x1) + 0*x1^2/x2"))
     assert outcome(undefined) == "undecided move"
+    vanishing = edited(CURVED_ORBIT, ("problem", "modes", 1, {"map": ["abs(x2)", "0"]}))
+    assert outcome(vanishing) == "move"
+
+
+def test_a_curve_stays_a_curve_after_a_matrix():
+    """The lead's map bends the middle of the segment out to where the cycle's matrix grows less."""
+    straight = edited(
+        ORBIT, ("problem", "modes", 1, {"map": ["-x1/2", "-x2/2"]}), ("claim", "rate_ceiling", "-0.69")
+    )
+    bent = edited(straight, ("problem", "modes", 1, "map", 1, "-x2/2 + max(0, abs(x1) - 200*abs(x2))/4"))
+    assert (outcome(straight), outcome(bent)) == ("valid", "undecided orbit-growth")
+
+
+@pytest.mark.parametrize("content", [b"[]", b'{"a": 1.5}', b'{"a": NaN}', b"[" * 10**5])
+def test_only_a_strict_object_is_read(content):
+    assert checker.read(b'{"a": [1]}') == {"a": [1]}
+    with pytest.raises(checker.Malformed):
+        checker.read(content)
 
 
 @pytest.mark.parametrize(
@@ -199,6 +218,11 @@ def test_the_same_problem_may_be_spelt_otherwise():
         (edited(PROOF, ("claim", "rate", "2/3"), ("claim", "overshoot", "4/3")), "1.33334 exp(-0.666666 t)"),
         (PATCHED, "tolerance 0.1 of a sensor's line; a anywhere in [1/4, 1/2], anew at every step"),
         (PATCHED, "every such plant"),
+        (
+            edited(PROOF, ("problem", "sensor_tolerance", "0.1"), ("decay", "nodes", 3, DROP)),
+            "every such plant",
+        ),
+        (edited(AREA, ("problem", "sample_time", "1/2")), "each matrix held for the time 1/2"),
         (BRACKET, "on this plant, the controller does not have a rate above 0.6932"),
         (PLANT_CEILING, "on some such plant, no controller, even one that sees the whole state"),
         (TRAP, "A rate of 0.7 is thereby refuted"),

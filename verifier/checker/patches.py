@@ -58,7 +58,7 @@ def read_action(number: int, value: Any, mode: Mode, ranges: Mapping[str, Vector
         ledger.begin("patch", "mode {}, patch {}", number, count)
         if mode.kind == "map":
             for low, high in circle.pieces(2 * each.start, 2 * end):
-                prover.of_map(each, _outside(circle.ray(low // 2), -1), _outside(circle.ray(high // 2), 1))
+                prover.of_map(each, circle.ray(low // 2), circle.ray(high // 2))
         else:
             prover.of_matrix(each)
     return Action(circle, starts, [Family(circle, m, [*slopes.values()], e) for _, m, slopes, e in patches])
@@ -80,7 +80,7 @@ def _read_patch(value: Any, ranges: Mapping[str, Vector], rays: int) -> Patch:
 
 
 def _outside(ray: Vector, side: int) -> Vector:
-    """A rational vector that is a hair outside the cone."""
+    """Guess a rational vector that is a hair outside the cone."""
     estimate = plane.approximation(ray, sharpness=_MARGIN + 2)
     if estimate is None:
         raise Undecided("a ray cannot be enclosed")
@@ -120,8 +120,10 @@ class _Prover:
 
         taylor.everywhere(margins, len(self.names), self.ledger, _WORDS)
 
-    def of_map(self, patch: Patch, start: Vector, end: Vector) -> None:
-        self.ledger.at_least(*plane.cross(start, end), "0 < width of a piece < pi", strictly=True)
+    def of_map(self, patch: Patch, first: Vector, last: Vector) -> None:
+        start, end = _outside(first, -1), _outside(last, 1)
+        for pair in (start, first), (last, end), (start, end):
+            self.ledger.at_least(*plane.cross(*pair), "that the segment spans the cone", strictly=True)
         z = plane.segment(start, end, _ALONG)
         f1, f2 = substitute(self.mode.entries, dict(zip(STATE, times(self.circle.backward, z), strict=True)))
         image, fitted = times(self.circle.forward, (f1, f2)), times(self._fitted(patch), z)
