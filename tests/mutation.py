@@ -31,7 +31,8 @@ TESTS_FOR = {
     "model.py": ["obligations", "model"],
     "claims.py": [*TESTS[:2], "smtlib"],
     "document.py": [*TESTS[:2], "model"],
-    "ledger.py": [*TESTS[:2], "arithmetic"],
+    "ledger.py": [*TESTS[:2], "arithmetic", "smtlib"],
+    "verdict.py": [*TESTS[:2], "arithmetic"],
     "taylor.py": TESTS[:4],
     "plane.py": TESTS[:4],
     **{

@@ -321,7 +321,7 @@ def test_rays_that_are_closer_than_the_first_enclosures(source, angle, slot):
 
 
 def test_a_tie_on_the_anchor_says_nothing_of_other_rays_unless_the_mode_is_a_rotation():
-    document = one_step([[1, 0], [0, 2]], (2, 1), (0, 1))
+    document = one_step([[2, 0], [0, 1]], (2, 1), (0, 1))
     assert outcome(with_rays(document, "0", "1e-25", "1/4", "1/2", "3/4", "1", "5/4", "3/2")) == "image"
 
 

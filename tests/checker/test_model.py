@@ -126,6 +126,7 @@ def test_state_0_is_a_state_like_any_other():
     document = synthesize(Problem.from_dict(plant), method="paper", n=1).certificate.document
     assert document["model"]["f"] == [[[0], [0]]] * 2 and outcome(document) == "valid"
     assert outcome(edited(document, ("model", "rate", "1"))) == "cost-to-go"
+    assert outcome(edited(document, ("model", "f", [[[-1], [0]]] * 2))) == "transition"
     modest = edited(document, ("model", "rate", "1/10"), ("claim", "rate", "1/10"))
     assert outcome(edited(modest, ("model", "law", [0]))) == "law"
     assert outcome(edited(modest, ("model", "tau", "-1/100"))) == "cost-to-go"
