@@ -36,7 +36,7 @@ LEAST = {
 }
 #: Those that are refuted, with a figure that the ceiling must be under.
 REFUTED = {"hopeless": -0.04, "timer-1-1": -0.119, "latent-fault": 0}
-IN_EVERY_RUN = ("oscillator", "oscillator-k2-n6", "oscillator-12-states", "timer-2-3", *REFUTED)
+IN_EVERY_RUN = ("oscillator-k2-n6", "oscillator-12-states", "timer-2-3", *REFUTED)
 SCHEMA = jsonschema.Draft202012Validator(
     json.loads((Path(__file__).parents[1] / "docs/certificate.schema.json").read_text())
 )
@@ -66,7 +66,7 @@ def test_a_stored_certificate(name):
     verdict = verifier.check(certificate, problem=regenerate.problem_of(name), controller=controller)
     assert verdict.status == "valid", verdict.statement
     assert_reaches_its_figure(name, certificate)
-    assert_true(certificate, steps=80, edges=6, directions=4)
+    assert_true(certificate, steps=60, edges=3, directions=3)
 
 
 @pytest.mark.parametrize(

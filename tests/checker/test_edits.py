@@ -40,7 +40,10 @@ def changes(value):
     ]
 
 
-@pytest.mark.parametrize("name", [*WRITTEN_OUT, "paper"])
+@pytest.mark.parametrize(
+    "name",
+    [*sorted(set(WRITTEN_OUT) - {"bracket"}), "paper", pytest.param("bracket", marks=pytest.mark.full)],
+)
 def test_each_edit_is_rejected_or_leaves_the_claim_true(name):
     original = WRITTEN_OUT.get(name) or paper()
     accepted, rejected, judged = 0, 0, set()

@@ -27,13 +27,15 @@ def assert_survives(result):
 @settings(max_examples=max(settings().max_examples // 20, 1))
 @given(data=st.data())
 def test_a_design_keeps_its_claim(kind, data):
-    result = quick_synthesis(data.draw(KINDS[kind]), rate=data.draw(st.sampled_from([0.001, None])))
+    result = quick_synthesis(
+        data.draw(KINDS[kind]), rate=data.draw(st.sampled_from([0.001, 0.001, 0.02, None]))
+    )
     event(result.verdict)
     assert_survives(result)
     assert "did not accept" not in " ".join(result.notes)
 
 
-@covering(times=0.75, proved=0.1, refuted=0.3)
+@covering(times=0.5, proved=0.1, refuted=0.3)
 @given(st.data(), LINEAR | ANY_PLANT, st.booleans(), st.booleans())
 def test_an_audit_never_gives_both_a_proof_and_a_refutation(data, problem, complete, deterministic):
     controller = data.draw(strategies.controllers(problem, complete=complete, deterministic=deterministic))

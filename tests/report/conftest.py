@@ -5,9 +5,19 @@ from tests.support.specimens import WRITTEN_OUT
 from verifier import Certificate
 
 STORED = ("oscillator-paper", "oscillator-12-states", "hopeless", "latent-fault")
+SELDOM = ("oscillator-paper", "trap", "latent-fault", "patched")
 
 
-@pytest.fixture(params=[*STORED, "patched", "trap", "curved orbit", "area", "stuck"])
+@pytest.fixture(
+    params=[
+        "oscillator-12-states",
+        "hopeless",
+        "curved orbit",
+        "area",
+        "stuck",
+        *(pytest.param(name, marks=pytest.mark.full) for name in SELDOM),
+    ]
+)
 def certificate(request):
     """One of each kind."""
     name = request.param

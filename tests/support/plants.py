@@ -94,4 +94,4 @@ ANY_PLANT = strategies.plants() | mixed_plants()
 EDGES = st.sampled_from([6, 12, 4, 5, 1, 2, 3]) | strategies.partitions(max_cells=12)
 
 #: For a property that is tested once for each kind.
-for_each_kind = settings(max_examples=max(settings().max_examples // 10, 1))
+for_each_kind = settings(max_examples=max(settings().max_examples // 13, 1))

@@ -7,7 +7,7 @@ import verifier
 from verifier.synthesis.effort import EFFORTS, Effort
 
 SLIGHT = Effort(
-    patch_count=24, nodes=3000, work=30_000, closeness=0.05, game_states=15_000, cells=40, patience=2
+    patch_count=16, nodes=3000, work=30_000, closeness=0.05, game_states=15_000, cells=40, patience=2
 )
 
 

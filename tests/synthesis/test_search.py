@@ -144,15 +144,15 @@ def test_ctrl_c_keeps_what_was_checked():
 def test_another_process_gives_the_same_bytes():
     script = (
         "from tests.support.plants import worked; from tests.support.searching import quick_synthesis; "
-        "print(quick_synthesis(worked('mirror')).certificate.sha256)"
+        "print(quick_synthesis(worked('mirror'), method='triangles').certificate.sha256)"
     )
     assert (
         subprocess.check_output([sys.executable, "-c", script], text=True).strip()
-        == proved(worked("mirror")).certificate.sha256
+        == proved(worked("mirror"), method="triangles").certificate.sha256
     )
 
 
-@pytest.mark.parametrize("name", ["oscillator", "mirror"])
+@pytest.mark.parametrize("name", ["oscillator", pytest.param("mirror", marks=pytest.mark.full)])
 def test_an_exported_controller_is_audited_at_its_own_rate(name, tmp_path):
     designed = proved(worked(name), method="triangles")
     (tmp_path / "designed.kiss2").write_text(verifier.export(designed.certificate, "kiss2"))

@@ -108,7 +108,8 @@ class Ledger:
     def _ask(self, query: str, seconds: float, effort: int) -> bool:
         import z3
 
-        solver = z3.SolverFor("QF_NRA", ctx=self._context) if effort else z3.SimpleSolver(ctx=self._context)
+        context = self._context
+        solver = z3.Tactic("qfnra-nlsat", context).solver() if effort else z3.SimpleSolver(ctx=context)
         solver.set(timeout=int(min(seconds, 1e6) * 1000) + 1, rlimit=effort, ctrl_c=False)
         try:
             solver.from_string(query.removesuffix("(reset)\n"))
