@@ -36,7 +36,7 @@ LEAST = {
 }
 #: Those that are refuted, with a figure that the ceiling must be under.
 REFUTED = {"hopeless": -0.04, "timer-1-1": -0.119, "latent-fault": 0}
-IN_EVERY_RUN = ("oscillator-k2-n6", "oscillator-12-states", "timer-2-3", *REFUTED)
+IN_EVERY_RUN = ("oscillator-k2-n6", "timer-2-3", *REFUTED)
 SCHEMA = jsonschema.Draft202012Validator(
     json.loads((Path(__file__).parents[1] / "docs/certificate.schema.json").read_text())
 )
@@ -59,7 +59,12 @@ def test_every_file_is_accounted_for():
     assert stored == {*LEAST, *REFUTED} == {*regenerate.DESIGNS, *regenerate.AUDITS}
 
 
-@pytest.mark.parametrize("name", [*LEAST, *REFUTED])
+def slow_if_large(name):
+    is_large = (regenerate.HERE / f"{name}.json").stat().st_size > 320_000
+    return pytest.param(name, marks=pytest.mark.slow if is_large else ())
+
+
+@pytest.mark.parametrize("name", [slow_if_large(name) for name in [*LEAST, *REFUTED]])
 def test_a_stored_certificate(name):
     certificate = verifier.Certificate.load(regenerate.HERE / f"{name}.json")
     controller = regenerate.HERE / "controllers" / f"{name}.kiss2" if name in regenerate.AUDITS else None

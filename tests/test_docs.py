@@ -14,6 +14,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+IN_CI = ("README", "tutorial", "api", "theory", "trust", "paper")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
 
 
@@ -21,7 +22,14 @@ def examples(page):
     return [block for block in BLOCK.findall(page.read_text()) if block[0] in ("sh", "python") or block[1]]
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=() if page.stem in IN_CI else pytest.mark.slow)
+        for page in filter(examples, PAGES)
+    ],
+    ids=lambda page: page.name,
+)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     if "\ncc " in page.read_text() and not shutil.which("cc"):
         pytest.skip("there is no C compiler")

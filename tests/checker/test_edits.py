@@ -44,6 +44,7 @@ def changes(value):
     "name",
     [*sorted(set(WRITTEN_OUT) - {"bracket"}), "paper", pytest.param("bracket", marks=pytest.mark.full)],
 )
+@pytest.mark.slow
 def test_each_edit_is_rejected_or_leaves_the_claim_true(name):
     original = WRITTEN_OUT.get(name) or paper()
     accepted, rejected, judged = 0, 0, set()

@@ -12,6 +12,7 @@ from tests.support.searching import quick_audit, quick_synthesis
 from tests.support.witnesses import assert_true
 from verifier import strategies, synthesize
 
+IN_CI = ("discrete", "singular", "many-sensors", "ranges", "piecewise")
 LINEAR = strategies.plants(
     "rotation", "discrete", "reflecting", "singular", "many-modes", "many-sensors", "tolerance"
 )
@@ -23,7 +24,9 @@ def assert_survives(result):
         assert_true(result.certificate, steps=20, edges=4, directions=3)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=() if kind in IN_CI else pytest.mark.slow) for kind in KINDS]
+)
 @settings(max_examples=max(settings().max_examples // 20, 1))
 @given(data=st.data())
 def test_a_design_keeps_its_claim(kind, data):
@@ -35,9 +38,13 @@ def test_a_design_keeps_its_claim(kind, data):
     assert "did not accept" not in " ".join(result.notes)
 
 
+@pytest.mark.parametrize(
+    "plants", [pytest.param(LINEAR, id="linear"), pytest.param(ANY_PLANT, id="any", marks=pytest.mark.full)]
+)
 @covering(times=0.5, proved=0.1, refuted=0.3)
-@given(st.data(), LINEAR | ANY_PLANT, st.booleans(), st.booleans())
-def test_an_audit_never_gives_both_a_proof_and_a_refutation(data, problem, complete, deterministic):
+@given(data=st.data(), complete=st.booleans(), deterministic=st.booleans())
+def test_an_audit_never_gives_both_a_proof_and_a_refutation(plants, data, complete, deterministic):
+    problem = data.draw(plants)
     controller = data.draw(strategies.controllers(problem, complete=complete, deterministic=deterministic))
     result = quick_audit(problem, controller)
     case(result.verdict)

@@ -15,7 +15,7 @@ SELDOM = ("oscillator-paper", "trap", "latent-fault", "patched")
         "curved orbit",
         "area",
         "stuck",
-        *(pytest.param(name, marks=pytest.mark.full) for name in SELDOM),
+        *(pytest.param(name, marks=pytest.mark.slow) for name in SELDOM),
     ]
 )
 def certificate(request):

@@ -38,6 +38,7 @@ def show(browser, tmp_path):
     assert troubles == [(tmp_path / "report.html").as_uri()]
 
 
+@pytest.mark.slow
 def test_each_kind_opens_with_its_verdict_and_fits_a_phone(certificate, show):
     page = show(certificate)
     assert certificate.document["claim"]["verdict"] in page.inner_text("h1").lower()

@@ -22,7 +22,7 @@ def proved(problem, **options):
 
 
 @pytest.mark.parametrize("method", ["best", "triangles", "timer"])
-@pytest.mark.parametrize("feedthrough", [True, False])
+@pytest.mark.parametrize("feedthrough", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_each_method(method, feedthrough):
     result = proved(worked("oscillator"), method=method, feedthrough=feedthrough)
     assert (2 * 0.0161 if feedthrough or method != "triangles" else 0) < result.rate < result.rate_ceiling
@@ -105,6 +105,7 @@ def test_a_plant_that_reaches_zero_has_any_rate():
         "vanishing map",
     ],
 )
+@pytest.mark.slow
 def test_an_awkward_plant(name):
     assert proved(AWKWARD[name][0]()).rate > 0.02
 
@@ -141,6 +142,7 @@ def test_ctrl_c_keeps_what_was_checked():
         quick_synthesis(worked("oscillator"), method="triangles", progress=interrupt)
 
 
+@pytest.mark.slow
 def test_another_process_gives_the_same_bytes():
     script = (
         "from tests.support.plants import worked; from tests.support.searching import quick_synthesis; "
