@@ -22,7 +22,7 @@ from verifier.synthesis.paper_design import build_model, solve_game
 
 Value = TypeVar("Value")
 
-_LARGEST_WITH_RIVALS = 400
+_LARGEST_WITH_RIVALS = 200
 
 
 def timed(function: Callable[..., Value], *arguments: object) -> tuple[Value, float]:
