@@ -49,7 +49,8 @@ def run(command: str, plant: str, settings: tuple[str, ...], *more: object) -> M
 def cells(result: Measurement, yardstick: float) -> list[object]:
     fields = result.fields
     figures = [
-        "" if fields[key] is None else fields[key] for key in ("rate", "rate_ceiling", "controller_states")
+        "" if fields[key] is None else f"{fields[key]:.6g}"
+        for key in ("rate", "rate_ceiling", "controller_states")
     ]
     cost = f"{result.seconds:.1f}", f"{result.seconds / yardstick:.0f}", round(result.peak_bytes / 1e6)
     return [fields["verdict"], *figures, *cost]
