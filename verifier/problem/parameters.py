@@ -54,6 +54,15 @@ def dependency_order(definitions: Definitions) -> list[str]:
         ) from None
 
 
+def fixed_values(definitions: Definitions) -> dict[str, Expression]:
+    """Write out each parameter that has no range, in a problem that has already been read."""
+    fixed: dict[str, Expression] = {}
+    for name in dependency_order(definitions):
+        if isinstance(text := definitions[name], str):
+            fixed[name] = written_out(text, definitions, fixed)
+    return fixed
+
+
 def written_out(
     text: str, definitions: Definitions, fixed: Mapping[str, Expression], *, state: bool = False
 ) -> Expression:

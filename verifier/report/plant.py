@@ -12,7 +12,7 @@ from verifier.problem import Problem, dynamics
 from verifier.problem.arithmetic import MPMATH
 from verifier.problem.dynamics import State
 from verifier.problem.expressions import Expression, evaluate
-from verifier.problem.parameters import dependency_order, written_out
+from verifier.problem.parameters import fixed_values, written_out
 
 #: Values for the ranged parameters, by name. One that is left out takes the middle of its range.
 Setting = tuple[tuple[str, Expression], ...]
@@ -30,10 +30,7 @@ class Plant:
         self.problem = problem
         self._steppers: dict[tuple[int, Setting, int], Callable[[Sequence[Any]], State]] = {}
         self._definitions = problem.to_dict()["parameters"]
-        self._fixed: dict[str, Expression] = {}
-        for name in dependency_order(self._definitions):
-            if isinstance(self._definitions[name], str):
-                self._fixed[name] = self.expression(self._definitions[name])
+        self._fixed = fixed_values(self._definitions)
 
     def expression(self, text: str) -> Expression:
         """An expression of a certificate, which may name the fixed parameters."""

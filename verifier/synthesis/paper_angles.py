@@ -11,7 +11,7 @@ from verifier.problem import Problem
 from verifier.problem.definedness import require_defined
 from verifier.problem.expressions import Expression, names, parse
 from verifier.problem.objects import as_list, as_text, describe
-from verifier.problem.parameters import dependency_order, written_out
+from verifier.problem.parameters import fixed_values, written_out
 from verifier.problem.signs import Prover
 from verifier.problem.spelling import strict_text
 
@@ -34,10 +34,7 @@ def read_angles(problem: Problem, angles: Sequence[Angle]) -> list[Expression]:
         given = "empty" if items == [] else describe(angles)
         raise InputError(f'angles is {given}. Give a list of angles in radians, such as ["0", "pi/4", "pi"].')
     definitions = problem.to_dict().get("parameters", {})
-    fixed: dict[str, Expression] = {}
-    for name in dependency_order(definitions):
-        if isinstance(definitions[name], str):
-            fixed[name] = written_out(definitions[name], definitions, fixed)
+    fixed = fixed_values(definitions)
 
     expressions = []
     for number, item in enumerate(items):

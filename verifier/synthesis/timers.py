@@ -71,9 +71,8 @@ class Timer(NamedTuple):
         last, age = state
         length = len(self.words[last])
         later = 0 if reading != last else (age + 1) % length if self.repeats else min(age + 1, length - 1)
-        return self.words[reading][later] if self.feedthrough else self.words[last][age], number[
-            reading, later
-        ]
+        mode = self.words[reading][later] if self.feedthrough else self.words[last][age]
+        return mode, number[reading, later]
 
 
 def search_timers(frame: Frame, *, feedthrough: bool, max_states: int | None, work: int) -> list[Controller]:
