@@ -140,11 +140,11 @@ def passes(item):
 
 
 def forget():
-    from verifier.checker import intervals, terms
+    from verifier.checker import identities, intervals, terms
 
     intervals.pi.cache_clear()
-    intervals._reduced_wave.cache_clear()
-    terms.PI.memory = None
+    terms._ENCLOSURES.clear()
+    identities._QUOTIENTS.clear()
 
 
 def coverage(items):

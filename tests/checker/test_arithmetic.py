@@ -8,12 +8,14 @@ from fractions import Fraction
 import mpmath
 import pytest
 
+from tests.support.specimens import problem
 from verifier.checker import intervals, plane, taylor
 from verifier.checker.expressions import parse
-from verifier.checker.intervals import Interval, TooWide
+from verifier.checker.intervals import Interval
 from verifier.checker.ledger import Ledger
-from verifier.checker.terms import Term, constant
-from verifier.checker.verdict import Invalid, Undecided
+from verifier.checker.plant import Plant
+from verifier.checker.terms import ONE, constant, variable
+from verifier.checker.verdict import Invalid, TooWide, Undecided
 
 
 @pytest.fixture(autouse=True)
@@ -48,12 +50,9 @@ OPERATIONS = {
     "__add__": operator.add,
     "__mul__": operator.mul,
     "max": max,
-    "power": lambda x, y: x**y if x > 0 else 0 if x == 0 else None,
+    "power": lambda x, y: x**y if x > 0 or y == -1 else 0 if x == 0 else None,
     "__neg__": operator.neg,
     "abs": abs,
-    "square": lambda x: x * x,
-    "reciprocal": lambda x: 1 / x,
-    "sqrt": lambda x: mpmath.sqrt(x) if x >= 0 else None,
     "exp": mpmath.exp,
     "cos": mpmath.cos,
     "sin": mpmath.sin,
@@ -78,6 +77,20 @@ def test_an_interval_holds_every_value_and_is_tight_on_points(name):
     assert tested
 
 
+@pytest.mark.parametrize("exponent", [Fraction(-1), Fraction(1, 2)])
+def test_the_two_powers_that_need_no_series(exponent):
+    chance = random.Random(2)
+    for _ in range(300):
+        (base,) = random_intervals(chance, 1)
+        if exponent < 0 and base.low <= 0 <= base.high:
+            with pytest.raises(TooWide):
+                base.power(Interval.of(exponent, base.bits))
+            continue
+        result = base.power(Interval.of(exponent, base.bits))
+        assert all(holds(result, x ** real(exponent)) for x in members(base) if x >= 0 or exponent < 0)
+        assert base.radius or result.radius <= 1
+
+
 def test_rounding_to_other_precisions():
     chance = random.Random(0)
     for _ in range(200):
@@ -85,7 +98,7 @@ def test_rounding_to_other_precisions():
         assert all(holds(interval.at(bits), value) for value in members(interval))
         fraction = Fraction(chance.randint(-99, 99), chance.randint(1, 9))
         assert holds(Interval.of(fraction, bits), real(fraction))
-        assert interval.sign() == (
+        assert intervals.sign_within(interval.middle, interval.radius) == (
             None if interval.low <= 0 <= interval.high and interval.radius else mpmath.sign(interval.middle)
         )
 
@@ -93,8 +106,8 @@ def test_rounding_to_other_precisions():
 def test_a_sum_of_products_holds_every_corner():
     chance = random.Random(1)
     for _ in range(100):
-        a, b, c, d = operands = random_intervals(chance, 4)
-        middle, radius = intervals.sum_of_products([(a, b), (c, d)])
+        operands = random_intervals(chance, 4)
+        middle, radius = intervals.sum_of_products(operands)
         corners = itertools.product(*((each.low, each.high) for each in operands))
         assert all(abs(p * q + r * s - middle) <= radius for p, q, r, s in corners)
 
@@ -109,8 +122,8 @@ def test_the_series_hold_their_sums_even_with_no_guard_bits(guard, monkeypatch):
             assert holds(intervals._log(units, bits), mpmath.log(x))
             assert holds(intervals._exp(units, bits), mpmath.exp(x))
             assert holds(intervals._exp(-units, bits), mpmath.exp(-x))
-            values, turned, error = intervals._reduced_wave.__wrapped__(units * 999, bits)
-            assert holds(Interval(values[turned % 4], error, bits), mpmath.cos(999 * x))
+            for factor in (1, -999):
+                assert holds(Interval(units * factor, 0, bits).cos(), mpmath.cos(factor * x))
 
 
 def closed(text):
@@ -227,7 +240,7 @@ def test_no_value_that_is_not_zero_is_said_to_vanish():
     atoms += [f"{name}({turn}*pi/15)" for name in ("sin", "cos") for turn in (1, 5, 14)]
     for first, second in itertools.combinations(atoms, 2):
         for text in (f"{first} - {second}", f"{first} + {second}"):
-            if closed(text).sign(bits=1024) and closed(text).box.sign():
+            if abs(closed(text).box.middle) > closed(text).box.radius:
                 assert not closed(text).vanishes(), text
 
 
@@ -235,19 +248,34 @@ def test_a_sign_that_cannot_be_decided_is_not_guessed():
     term = closed("(2^(1/3))^3 - 2")
     assert term.sign() is None
     with pytest.raises(Undecided):
-        Ledger().at_least([(term, constant(1))], [], "")
+        Ledger().at_least([(term, ONE)], [], "")
     with pytest.raises(Undecided):
         closed("1/((2^(1/3))^3 - 2)")
+
+
+def formula(text):
+    return parse(text, variable)
+
+
+def running(name, centre, radius, bits=taylor.BITS):
+    return taylor.Model.of(Interval(int(centre * 2**bits), int(radius * 2**bits), bits), name)
+
+
+def series_exponential(a, b, c, d):
+    """With a variable in it, the matrix is not given its closed form."""
+    rows = plane.exponential(((a, variable("b")), (c, d)))
+    values = {"b": taylor.Model.of(b.enclosure(taylor.BITS))}
+    return [entry.range for entry in taylor.evaluate([*rows[0], *rows[1]], values)]
 
 
 @pytest.mark.parametrize(
     "entries", [(0, 1, -1, 0), (1, 2, 3, -2), (1, 1, 0, 1), (-1, 3, -2, 0), (0, 9, -30, -1), (0, 0, 0, 0)]
 )
 def test_both_matrix_exponentials(entries):
-    a, b, c, d = map(constant, entries)
+    a, b, c, d = (constant(Fraction(entry)) for entry in entries)
     true = mpmath.expm(mpmath.matrix([entries[:2], entries[2:]]))
     exact = [entry.enclosure(256) for row in plane.exponential(((a, b), (c, d))) for entry in row]
-    modelled = [entry.range for entry in taylor.exponential(*map(taylor.Model.closed, (a, b, c, d)))]
+    modelled = series_exponential(a, b, c, d)
     for enclosures in (exact, modelled):
         assert all(
             holds(each, true[k // 2, k % 2]) and each.radius < 2 ** (each.bits - 50)
@@ -275,42 +303,30 @@ FORMULAS = [
 @pytest.mark.parametrize("text", FORMULAS)
 @pytest.mark.parametrize("bits", [10, 192])
 def test_a_taylor_model_holds_its_formula_at_every_point(text, bits):
-    formula, chance = parse(text, lambda name: Term("variable", name=name)), random.Random(text)
-    for radius in (Fraction(1, 2), Fraction(1, 3), Fraction(1, 7), Fraction(1, 64)):
-        box = tuple((Fraction(chance.randint(-6, 6), 12), radius) for _ in "uv")
-        values = {name: taylor.Model.variable(number, box, bits) for number, name in enumerate("uv")}
-        (model,) = taylor.evaluate([formula], values, bits)
-        for point in itertools.product((-1, Fraction(-1, 3), 0, 1), repeat=2):
-            true = oracle(
-                text, **{name: real(c + r * t) for name, (c, r), t in zip("uv", box, point, strict=True)}
-            )
-            polynomial = sum(
-                c * mpmath.fprod(real(Fraction(point[k])) for k in m) for m, c in model.polynomial.items()
-            )
+    chance = random.Random(text)
+    for radius in (Fraction(1, 2), Fraction(21, 64), Fraction(9, 64), Fraction(1, 64)):
+        centres = {name: Fraction(chance.randint(-32, 32), 64) for name in "uv"}
+        values = {name: running(name, centre, radius, bits) for name, centre in centres.items()}
+        (model,) = taylor.evaluate([formula(text)], values, bits)
+        for u, v in itertools.product((-1, Fraction(-1, 3), 0, 1), repeat=2):
+            point = {"u": Fraction(u), "v": Fraction(v)}
+            true = oracle(text, **{name: real(centres[name] + radius * point[name]) for name in "uv"})
+            polynomial = sum(c * mpmath.fprod(real(point[k]) for k in m) for m, c in model.polynomial.items())
             assert holds(model.range, true)
             assert abs(mpmath.ldexp(true, bits) - polynomial) - model.error < 1e-30
 
 
 @pytest.mark.parametrize("text", ["1/u", "sqrt(u)", "u^0.25"])
 def test_a_model_of_what_may_be_undefined_is_refused(text):
-    whole = taylor.Model.variable(0, ((Fraction(1, 2), Fraction(513, 1024)),))
     with pytest.raises(TooWide):
-        taylor.evaluate([parse(text, lambda name: Term("variable", name=name))], {"u": whole})
+        taylor.evaluate([formula(text)], {"u": running("u", Fraction(1, 2), Fraction(513, 1024))})
 
 
 @pytest.mark.parametrize("place", [("-0.99", "-0.99"), ("0.3", "0.6"), ("0.99", "-0.2"), ("-0.6", "0.99")])
 def test_the_search_over_boxes_misses_no_small_dip(place):
     def everywhere(depth):
         text = f"(u - {place[0]})^2 + (v - {place[1]})^2 + {depth}"
-        formula = parse(text, lambda name: Term("variable", name=name))
-        taylor.everywhere(
-            lambda box: taylor.evaluate(
-                [formula], {name: taylor.Model.variable(k, box) for k, name in enumerate("uv")}
-            ),
-            2,
-            Ledger(),
-            "",
-        )
+        taylor.everywhere([formula(text)], dict.fromkeys("uv", (-ONE, ONE)), Ledger(), "")
 
     everywhere("0.0001")
     with pytest.raises(Invalid):
@@ -321,15 +337,10 @@ def test_the_corners_of_the_series(monkeypatch):
     assert holds(intervals._arctangent(1, 239, 4, -1), mpmath.atan(mpmath.mpf(1) / 239))
     monkeypatch.setattr(intervals, "_GUARD", 1)
     for units in range(-4000, 0, 7):
-        values, turned, error = intervals._reduced_wave.__wrapped__(units * 999, 6)
-        assert holds(Interval(values[turned % 4], error, 6), mpmath.cos(mpmath.ldexp(999 * units, -6)))
+        assert holds(Interval(units * 999, 0, 6).cos(), mpmath.cos(mpmath.ldexp(999 * units, -6)))
     monkeypatch.setattr(taylor, "_TERMS", 2)
-    turn = taylor.exponential(
-        *(taylor.Model.closed(constant(Fraction(entry, 10))) for entry in (0, 9, -9, 0))
-    )
-    assert holds(turn[0].range, mpmath.cos(mpmath.mpf("0.9"))) and holds(
-        turn[1].range, mpmath.sin(mpmath.mpf("0.9"))
-    )
+    cos, sin, _, _ = series_exponential(*(constant(Fraction(entry, 10)) for entry in (0, 9, -9, 0)))
+    assert holds(cos, mpmath.cos(mpmath.mpf("0.9"))) and holds(sin, mpmath.sin(mpmath.mpf("0.9")))
 
 
 def test_a_power_of_an_interval_that_reaches_zero():
@@ -347,9 +358,8 @@ def test_the_product_of_two_errors_counts():
 
 @pytest.mark.parametrize("text", ["0*(1/u)", "(1/u)*0", "(1/u)^0"])
 def test_zero_does_not_hide_what_may_be_undefined(text):
-    whole = taylor.Model.variable(0, ((Fraction(0), Fraction(1)),))
     with pytest.raises(TooWide):
-        taylor.evaluate([parse(text, lambda name: Term("variable", name=name))], {"u": whole})
+        taylor.evaluate([formula(text)], {"u": running("u", 0, 1)})
 
 
 def test_values_on_the_edge():
@@ -369,8 +379,19 @@ def test_values_on_the_edge():
             closed(text)
 
 
-def test_a_range_that_touches_zero_is_not_positive():
+@pytest.mark.parametrize("ends", [["0", "1"], ["-1e-30", "1"], ["-2", "-1"]])
+def test_a_range_that_reaches_zero_is_no_sample_time(ends):
     with pytest.raises((Invalid, Undecided)):
-        taylor.defined(
-            [Term("variable", name="T")], {"T": (constant(0), constant(1))}, Ledger(), positive=True
-        )
+        Plant(problem([[0, 1], [0, 0]], sample_time="T", parameters={"T": ends}), Ledger())
+
+
+@pytest.mark.parametrize(("text", "ends"), [("sqrt(k)", ["0", "1/3"]), ("sqrt(1 - k)", ["1/2", "1"])])
+def test_a_root_may_reach_zero_at_the_end_of_a_range(text, ends):
+    assert Plant(problem([[0, text], [0, 0]], parameters={"k": ends}), Ledger()).modes
+    with pytest.raises(Undecided):
+        Plant(problem([[0, text[:-1] + " - 1e-20)"], [0, 0]], parameters={"k": ends}), Ledger())
+
+
+def test_rounding_on_the_way_does_not_blur_a_value():
+    for text in ("exp(-500)*exp(500)", "1/exp(-500)*exp(-500)", "(pi*1e-300)*1e300/pi"):
+        assert holds(closed(text).box, 1) and closed(text).box.radius < 2**16

@@ -24,8 +24,7 @@ from tests.support.specimens import (
     text,
 )
 from verifier import checker
-from verifier.checker import images, patches
-from verifier.checker.terms import constant
+from verifier.checker import images, patches, plane
 
 RAYS = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
 MATRICES = {
@@ -352,7 +351,7 @@ def test_a_patch_whose_image_is_over_half_the_circle_is_followed_in_parts():
 @pytest.mark.parametrize("guess", [((1, 1), (0, 1)), ((1, -1), (1, 1)), ((-1, 1), (1, 1))])
 def test_a_wrong_guess_at_the_image_is_not_believed(guess, monkeypatch):
     """The image is a narrow cone round 45 degrees."""
-    cone = tuple(tuple(map(constant, vector)) for vector in guess)
+    cone = tuple(plane.read_vector(text(vector)) for vector in guess)
     monkeypatch.setattr(images.Family, "_outer_cone", lambda *_: cone)
     for target in ((2, 3), (14, 5), (6, 13)):
         turn = [[1, -1], [1, 1]]
@@ -360,7 +359,7 @@ def test_a_wrong_guess_at_the_image_is_not_believed(guess, monkeypatch):
 
 
 def test_nor_is_a_guess_whose_sides_are_swapped(monkeypatch):
-    cone = tuple(tuple(map(constant, vector)) for vector in ((-4, -3), (-4, -1)))
+    cone = tuple(plane.read_vector(text(vector)) for vector in ((-4, -3), (-4, -1)))
     monkeypatch.setattr(images.Family, "_outer_cone", lambda *_: cone)
     assert (
         outcome(one_step([[2, -1], [1, 2]], (0, 1), (9, 1), patches=[patch([[2, -1], [1, 2]], "0.01")]))

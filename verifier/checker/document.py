@@ -1,7 +1,5 @@
 """Strict JSON, and the shapes that its values must have."""
 
-from __future__ import annotations
-
 import json
 import re
 from fractions import Fraction
@@ -21,16 +19,14 @@ def read(content: bytes) -> dict[str, Any]:
     if len(content) > FILE_BYTES:
         raise Malformed(f"it is past the limit of {FILE_BYTES:,} bytes")
     try:
-        document = json.loads(
-            content, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact
-        )
+        found = json.loads(content, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact)
     except RecursionError:
         raise Malformed("its brackets are nested too deeply") from None
     except ValueError as error:
         raise Malformed(f"it is not strict JSON: {str(error).partition(';')[0]}") from None
-    if not isinstance(document, dict):
+    if not isinstance(found, dict):
         raise Malformed("it is not a JSON object")
-    return document
+    return found
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -59,9 +55,8 @@ def record(value: Any, *keys: str, optional: tuple[str, ...] = ()) -> dict[str, 
     """An object with all of `keys`, and otherwise only `optional` ones."""
     if not isinstance(value, dict):
         raise Invalid(f"expected an object, not {shown(value)}")
-    for key in keys:
+    for key in (*keys, *value):
         require(key in value, f"the key {shown(key)} is missing")
-    for key in value:
         require(key in keys or key in optional, f"the key {shown(key)} does not belong here")
     return value
 
@@ -83,6 +78,10 @@ def index(value: Any, end: int, *, start: int = 0) -> int:
     if type(value) is not int or not start <= value < end:
         raise Invalid(f"expected an integer from {start} to {end - 1}, not {shown(value)}")
     return value
+
+
+def indices(value: Any, *ends: int) -> list[int]:
+    return list(map(index, items(value, len(ends)), ends))
 
 
 def rational(value: Any) -> Fraction:

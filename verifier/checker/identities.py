@@ -6,87 +6,72 @@ term as a quotient of two sums. The only fact used about the turns is that the p
 Sympy is asked only to expand products, of a bounded size, and so cannot hang.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from math import lcm
-from typing import TYPE_CHECKING, Any
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import sympy
 
-if TYPE_CHECKING:
-    from verifier.checker.terms import Term
+from verifier.checker.terms import Term, fold
+from verifier.checker.verdict import TooWide
 
-Sum = dict[Fraction, Any]
+Sum = dict[Fraction | int, Any]
 Quotient = tuple[Sum, Sum]
 
 _LARGEST_PRODUCT = 40_000
-_NO_TURN, _QUARTER = Fraction(0), Fraction(1, 2)
-_ONE: Sum = {_NO_TURN: sympy.S.One}
-
-
-class _TooLarge(Exception):
-    pass
+_ONE: Sum = {0: sympy.S.One}
+_QUOTIENTS: WeakKeyDictionary[Term, Quotient] = WeakKeyDictionary()
 
 
 def vanishes(term: Term) -> bool:
-    quotient = term.remembered("quotient", _quotient_if_small)
-    if quotient is None:
-        return False
-    rest = _without_full_circles(quotient[0])
-    # Sympy knows radicals for some cosines, which catches a cosine that was typed as sqrt(3)/2.
-    return not rest or bool(sympy.expand(_expression(rest)) == 0)
-
-
-def _quotient_if_small(term: Term, operands: list[Quotient | None]) -> Quotient | None:
-    known = [operand for operand in operands if operand is not None]
+    """Sympy knows radicals for some cosines, which catches a cosine that was typed as sqrt(3)/2."""
     try:
-        return _quotient(term, known) if len(known) == len(operands) else None
-    except _TooLarge:
-        return None
+        ((top, _),) = fold([term], _quotient, values=_QUOTIENTS)
+        return bool(sympy.expand(_expression(_without_full_circles(top))) == 0)
+    except TooWide:
+        return False
 
 
-def _quotient(term: Term, operands: list[Quotient]) -> Quotient:
-    if term.operator in ("dot", "square"):
-        factors = operands * 2 if term.operator == "square" else operands
-        top: Sum = {}
-        bottom = _ONE
-        for (a, b), (c, d) in zip(factors[::2], factors[1::2], strict=True):
+def _quotient(term: Term, *operands: Quotient) -> Quotient:
+    if term.operator == "dot":
+        top, bottom = _collected([]), _ONE
+        for (a, b), (c, d) in zip(operands[::2], operands[1::2], strict=True):
             above, below = _product(a, c), _product(b, d)
             if below != bottom:
                 top, above, bottom = _product(top, below), _product(above, bottom), _product(bottom, below)
             top = _collected([*top.items(), *above.items()])
         return top, bottom
-    if term.operator == "reciprocal":
+    if term.operator == "power" and term.operands[1].rational == -1:
         top, bottom = operands[0]
-        if list(top) == [0] and not top[_NO_TURN].is_Add:
-            return _product(bottom, {_NO_TURN: 1 / top[_NO_TURN]}), _ONE
         if not top:
-            raise _TooLarge
-        return bottom, top
+            raise TooWide
+        is_monomial = list(top) == [0] and not top[0].is_Add
+        return (_product(bottom, {0: 1 / top[0]}), _ONE) if is_monomial else (bottom, top)
     values = [_expression(_without_full_circles(top)) / _expression(bottom) for top, bottom in operands]
     if term.operator in ("cos", "sin"):
         multiple = values[0].coeff(sympy.pi).as_coeff_Add()[0]
         rest = sympy.I * (values[0] - multiple * sympy.pi)
-        turn = Fraction(int(multiple.p), int(multiple.q)) - _QUARTER * (term.operator == "sin")
+        turn = Fraction(int(multiple.p), int(multiple.q)) - Fraction(term.operator == "sin", 2)
         return _collected([(turn, sympy.exp(rest) / 2), (-turn, sympy.exp(-rest) / 2)]), _ONE
-    return _collected([(_NO_TURN, _atom(term, values))]), _ONE
+    return _collected([(0, _atom(term, *values))]), _ONE
 
 
-def _atom(term: Term, values: list[Any]) -> Any:
+def _atom(term: Term, *values: Any) -> Any:
     if term.rational is not None:
         return sympy.Rational(term.rational.numerator, term.rational.denominator)
     if term.operator in ("pi", "variable"):
         return sympy.Symbol(term.name, real=True) if term.name else sympy.pi
-    if term.operator in ("exp", "sqrt"):
-        return getattr(sympy, term.operator)(values[0])
-    return sympy.Function(f"some_{term.operator}")(*values)
+    if term.operator == "power" and values[1] == sympy.S.Half:
+        return sympy.sqrt(values[0])
+    return (sympy.exp if term.operator == "exp" else sympy.Function(f"some_{term.operator}"))(*values)
 
 
 def _expression(value: Sum) -> Any:
-    _limit(_size(value) * 50)
+    if _size(value) * 50 > _LARGEST_PRODUCT:
+        raise TooWide
     angles = ((sympy.pi * sympy.Rational(turn.numerator, turn.denominator), c) for turn, c in value.items())
     return sympy.Add(*(c * (sympy.cos(angle) + sympy.I * sympy.sin(angle)) for angle, c in angles))
 
@@ -94,11 +79,12 @@ def _expression(value: Sum) -> Any:
 def _product(first: Sum, second: Sum) -> Sum:
     if first == _ONE or second == _ONE:
         return second if first == _ONE else first
-    _limit(_size(first) * _size(second))
+    if _size(first) * _size(second) > _LARGEST_PRODUCT:
+        raise TooWide
     return _collected((s + t, sympy.expand(a * b)) for s, a in first.items() for t, b in second.items())
 
 
-def _collected(parts: Iterable[tuple[Fraction, Any]]) -> Sum:
+def _collected(parts: Iterable[tuple[Fraction | int, Any]]) -> Sum:
     """Add up the parts, with each turn brought into [0, 1) by exp(i pi) = -1."""
     groups = defaultdict(list)
     for turn, c in parts:
@@ -112,21 +98,12 @@ def _without_full_circles(value: Sum) -> Sum:
         order, power = lcm(*(turn.denominator for turn in value)), 1
         while order % (power * prime) == 0:
             power *= prime
-        parts = []
-        for turn, c in value.items():
-            if turn * order % power * prime // power == prime - 1:
-                parts += [(turn + Fraction(2 * k, prime), -c) for k in range(1, prime)]
-            else:
-                parts.append((turn, c))
-        value = _collected(parts)
+        last = [turn for turn in value if turn * order % power * prime // power == prime - 1]
+        circles = [(turn + Fraction(2 * k, prime), -value[turn]) for turn in last for k in range(prime)]
+        value = _collected([*value.items(), *circles])
     return value
 
 
 def _size(value: Sum) -> int:
     nodes = (node for c in value.values() for node in sympy.preorder_traversal(c))
     return sum(1 + (abs(node.p) * node.q).bit_length() // 16 if node.is_Rational else 1 for node in nodes)
-
-
-def _limit(size: int) -> None:
-    if size > _LARGEST_PRODUCT:
-        raise _TooLarge

@@ -1,32 +1,31 @@
 """Fixed-point intervals on Python's integers, with every rounding outward.
 
 The constants and functions come from series whose remainders are bounded where they are summed. A "unit"
-is 2^-bits. An operation whose result cannot be enclosed raises `TooWide`; more bits may then help.
+is 2^-bits.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import isqrt
+
+from verifier.checker.verdict import TooWide, seconds_left
 
 #: No enclosure goes beyond 2^MAGNITUDE_BITS.
 MAGNITUDE_BITS = 1 << 15
 _GUARD = 24
 
 
-class TooWide(ArithmeticError):
-    """The interval reaches where the operation is undefined, or too large."""
-
-
+@dataclass(slots=True)
 class Interval:
     """The reals within `radius` units of `middle` units."""
 
-    __slots__ = ("bits", "middle", "radius")
-
-    def __init__(self, middle: int, radius: int, bits: int) -> None:
-        self.middle, self.radius, self.bits = middle, radius, bits
+    middle: int
+    radius: int
+    bits: int
 
     @staticmethod
     def of(value: Fraction | int, bits: int) -> Interval:
@@ -49,14 +48,8 @@ class Interval:
     def high(self) -> int:
         return self.middle + self.radius
 
-    def sign(self) -> int | None:
-        return sign_within(self.middle, self.radius)
-
     def at(self, bits: int) -> Interval:
-        shift = self.bits - bits
-        if shift <= 0:
-            return Interval(self.middle << -shift, self.radius << -shift, bits)
-        return Interval.between(self.low >> shift, -(-self.high >> shift), bits)
+        return Interval.between(self.low << bits >> self.bits, -(-self.high << bits >> self.bits), bits)
 
     def __add__(self, other: Interval) -> Interval:
         return Interval(self.middle + other.middle, self.radius + other.radius, self.bits)
@@ -65,66 +58,54 @@ class Interval:
         return Interval(-self.middle, self.radius, self.bits)
 
     def __mul__(self, other: Interval) -> Interval:
-        a, b, c, d, bits = self.low, self.high, other.low, other.high, self.bits
+        a, b, c, d = self.low, self.high, other.low, other.high
         corners = a * c, a * d, b * c, b * d
-        return Interval.between(min(corners) >> bits, -(-max(corners) >> bits), bits)
+        return Interval.between(min(corners) >> self.bits, -(-max(corners) >> self.bits), self.bits)
 
     def abs(self) -> Interval:
-        return Interval.between(max(self.low, -self.high, 0), abs(self.middle) + self.radius, self.bits)
-
-    def square(self) -> Interval:
-        return self.abs() * self.abs()
+        size = Interval(abs(self.middle), self.radius, self.bits)
+        return size if size.middle >= size.radius else Interval.between(0, size.high, self.bits)
 
     def max(self, other: Interval) -> Interval:
         return Interval.between(max(self.low, other.low), max(self.high, other.high), self.bits)
 
-    def reciprocal(self) -> Interval:
-        if not self.sign():
-            raise TooWide
-        one = 1 << 2 * self.bits
-        return Interval.between(one // self.high, -(-one // self.low), self.bits)
-
-    def sqrt(self) -> Interval:
-        """Like `power`, this encloses the values on the part of the interval that is not negative."""
-        low, high = (max(end, 0) << self.bits for end in (self.low, self.high))
-        return Interval.between(isqrt(low), isqrt(high - 1) + 1 if high else 0, self.bits)
-
     def power(self, exponent: Interval) -> Interval:
-        if self.low <= 0 and exponent.low <= 0:
+        """Unless the exponent is -1, this is about the part of the interval that is not negative."""
+        low, high, bits = self.low, self.high, self.bits
+        if exponent == Interval.of(-1, bits) and not low <= 0 <= high:
+            return Interval.between((1 << 2 * bits) // high, -((-1 << 2 * bits) // low), bits)
+        if exponent + exponent == Interval.of(1, bits):
+            return Interval.between(isqrt(max(low, 0) << bits), isqrt(max(high, 0) << bits) + 1, bits)
+        if low <= 0 and exponent.low <= 0:
             raise TooWide
-        ends = [(_log(max(end, 1), self.bits) * exponent).exp() for end in (self.low, self.high)]
-        low = min(end.low for end in ends) if self.low > 0 else 0
-        return Interval.between(low, max(end.high for end in ends), self.bits)
+        a, b = ((_log(max(end, 1), bits) * exponent).exp() for end in (low, high))
+        return Interval.between(min(a.low, b.low) if low > 0 else 0, max(a.high, b.high), bits)
 
     def exp(self) -> Interval:
-        low, high = _exp(self.low, self.bits).low, _exp(self.high, self.bits).high
-        return Interval.between(max(low, 0), high, self.bits)
+        least, greatest = _exp(self.low, self.bits), _exp(self.high, self.bits)
+        return Interval.between(max(least.low, 0), greatest.high, self.bits)
 
     def cos(self) -> Interval:
-        return self._wave(0)
-
-    def sin(self) -> Interval:
-        return self._wave(-1)
-
-    def _wave(self, quarters: int) -> Interval:
-        """cos(x + quarters pi/2), which moves no faster than x does."""
+        """cos(2x) = 2 cos(x)^2 - 1, and cos moves no faster than x does."""
         if self.radius >> self.bits:
             return Interval(0, 1 << self.bits, self.bits)
-        values, turned, error = _reduced_wave(self.middle, self.bits)
-        return Interval(values[(turned + quarters) % 4], error + self.radius, self.bits)
+        value = _series(self.middle, self.bits, (1, 0, -1, 0), lambda c: c * (c + c) + c.of(-1, c.bits))
+        return value + Interval(0, self.radius, self.bits)
+
+    def sin(self) -> Interval:
+        return (self + pi(self.bits) * Interval.of(Fraction(-1, 2), self.bits)).cos()
 
 
 def sign_within(middle: int, radius: int) -> int | None:
     """The sign of every number within `radius` of `middle`, if they have one sign."""
-    if abs(middle) > radius:
-        return 1 if middle > 0 else -1
-    return None if radius else 0
+    return 1 if middle > radius else -1 if middle < -radius else None if radius else 0
 
 
-def sum_of_products(pairs: Iterable[tuple[Interval, Interval]]) -> tuple[int, int]:
-    """The middle and radius of the sum of u v, without rounding: in units squared."""
+def sum_of_products(factors: Iterable[Interval]) -> tuple[int, int]:
+    """The middle and radius of the sum of u v over pairs of factors, without rounding: in units squared."""
     middle = radius = 0
-    for u, v in pairs:
+    for u in (rest := iter(factors)):
+        v = next(rest)
         middle += u.middle * v.middle
         radius += abs(u.middle) * v.radius + (abs(v.middle) + v.radius) * u.radius
     return middle, radius
@@ -158,42 +139,30 @@ def _log(units: int, bits: int) -> Interval:
     return (half + half).at(bits)
 
 
-def _exponential_terms(units: int, bits: int) -> tuple[list[int], int]:
-    """The terms x^k / k! for x in [0, 1], and a bound on the error of any sum of them with signs.
-
-    Each term is under 2 units too small. Once one is 0, it and the tail come to under 4.
-    """
-    terms, term = [], 1 << bits
-    while term:
-        terms.append(term)
-        term = (term * units >> bits) // len(terms)
-    return terms, 2 * len(terms) + 4
-
-
 def _exp(units: int, bits: int) -> Interval:
-    """exp(x) = exp(x / 2^k)^(2^k), with |x| / 2^k under 1."""
-    whole = units >> bits
-    if whole < -bits:
+    """exp(2x) = exp(x)^2, and exp(x) is under one unit for x < -bits."""
+    if units >> bits < -bits:
         return Interval.between(0, 1, bits)
-    if whole > MAGNITUDE_BITS:
+    if units >> bits > MAGNITUDE_BITS:
         raise TooWide
+    return _series(units, bits, (1, 1) if units > 0 else (1, -1), lambda value: value * value)
+
+
+def _series(units: int, bits: int, signs: Sequence[int], doubled: Callable[[Interval], Interval]) -> Interval:
+    """f(|x|), for the f that sums x^k / k! with `signs` in turn, and has f(2x) = doubled(f(x)).
+
+    x is halved until it is under 1. Then each term is under 2 units too small, and once one is 0, it and
+    the tail come to under 4.
+    """
     halvings = (abs(units) >> bits).bit_length()
-    fine = bits + halvings + _GUARD
-    terms, error = _exponential_terms(abs(units) << _GUARD, fine)
-    value = Interval(sum(terms[::2]) + sum(terms[1::2]) * (1 if units > 0 else -1), error, fine)
+    fine = bits + 2 * halvings + _GUARD
+    term, total, count = 1 << fine, 0, 0
+    while term:
+        total += signs[count % len(signs)] * term
+        count += 1
+        term = (term * abs(units) >> bits + halvings) // count
+    value = Interval(total, 2 * count + 4, fine)
     for _ in range(halvings):
-        value *= value
+        seconds_left()
+        value = doubled(value)
     return value.at(bits)
-
-
-@lru_cache(maxsize=16)
-def _reduced_wave(units: int, bits: int) -> tuple[tuple[int, ...], int, int]:
-    """With x = r + k pi/2 and |r| <= pi/4: cos(r + j pi/2) for j = 0 to 3, then k, then their error."""
-    guard = _GUARD + (abs(units) >> bits).bit_length()
-    quarter = pi(bits + guard - 1)  # Read with one more bit, its units are those of pi/2.
-    turned = (2 * (units << guard) + quarter.middle) // (2 * quarter.middle)
-    rest = (units << guard) - turned * quarter.middle
-    terms, error = _exponential_terms(abs(rest), bits + guard)
-    cos = (sum(terms[::4]) - sum(terms[2::4])) >> guard
-    sin = (sum(terms[1::4]) - sum(terms[3::4])) * (1 if rest > 0 else -1) >> guard
-    return (cos, -sin, -cos, sin), turned, ((error + abs(turned) * quarter.radius) >> guard) + 2

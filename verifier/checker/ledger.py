@@ -5,43 +5,33 @@ the factors. The same products, with the bound on their error, then go to Z3 as 
 them out afresh, in a thread of its own, and must find the negation `unsat`.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from decimal import Context
-from functools import cached_property
+from decimal import Context, Decimal
 from typing import Any
 
 from verifier.checker.intervals import Interval, sign_within, sum_of_products
-from verifier.checker.terms import BITS, FINE_BITS, Pair, dot, precisions
+from verifier.checker.terms import BITS, FINE_BITS, Pair, dot, estimate, precisions
 from verifier.checker.verdict import Invalid, Undecided, seconds_left
 
 Side = Sequence[Pair]
 
 _BATCH = 4000
-_LONGEST_DECIMAL = 1 << 10_000
 
 
 class Ledger:
     def __init__(self, *, transcript: list[str] | None = None) -> None:
         self.counts: Counter[str] = Counter()
-        self.obligation = "format"
-        self.bits = FINE_BITS
-        self.transcript = transcript
-        self._place: tuple[Any, ...] = ("the top level",)
+        self.transcript, self.thread = transcript, ThreadPoolExecutor(max_workers=1)
+        self.obligation, self.place = "format", list[Any](["the top level"])
         self._facts: list[str] = []
-        self.thread = ThreadPoolExecutor(max_workers=1)
         self._batch: Future[bool] | None = None
-
-    @property
-    def place(self) -> str:
-        return str(self._place[0].format(*self._place[1:]))
+        self._context: Any = None
 
     def begin(self, obligation: str, *place: object, count: int = 1) -> None:
         """Take up an obligation. `place` is a template and its values, put together only on a failure."""
-        self.obligation, self._place = obligation, place
+        self.obligation, self.place = obligation, list(place)
         self.counts[obligation] += count
         seconds_left()
         if len(self._facts) >= _BATCH:
@@ -49,34 +39,24 @@ class Ledger:
 
     def compare(self, left: Side, right: Side, *, exact: bool = True) -> int | None:
         """The sign of left - right, or None. Unless `exact`, only the first enclosures are tried."""
-        for bits in precisions(self.bits) if exact else (BITS,):
-            first, second = _enclosed(left, bits), _enclosed(right, bits)
-            if first is not None and second is not None:
-                (a, a_error), (b, b_error) = sum_of_products(first), sum_of_products(second)
-                sign = sign_within(a - b, a_error + b_error)
-                if sign is not None:
-                    larger, smaller = (first, second) if sign >= 0 else (second, first)
-                    error = numeral(a_error + b_error)
-                    self.note(
-                        f"({'>' if sign else '='} (+ 0 0{_text(larger)}) (+ 0 {error}{_text(smaller)}))"
-                    )
-                    return sign
-            if bits == self.bits:
-                difference = dot(*left) - dot(*right)
-                if difference.rational == 0 or difference.vanishes():
-                    return 0
+        for bits in precisions() if exact else (BITS,):
+            first = [term.box if bits == BITS else term.enclosure(bits) for pair in left for term in pair]
+            second = [term.box if bits == BITS else term.enclosure(bits) for pair in right for term in pair]
+            (a, a_error), (b, b_error) = sum_of_products(first), sum_of_products(second)
+            if (sign := sign_within(a - b, error := a_error + b_error)) is not None:
+                larger, smaller = map(_text, (first, second) if sign >= 0 else (second, first))
+                self.note(f"({'>' if sign else '='} (+ 0 0{larger}) (+ 0 {numeral(error)}{smaller}))")
+                return sign
+            if bits == FINE_BITS.get() and (dot(*left) - dot(*right)).vanishes():
+                return 0
         return None
 
     def at_least(self, left: Side, right: Side, statement: str, *, strictly: bool = False) -> None:
         """Demand left >= right. `statement` is that inequality in words."""
-        sign = self.compare(left, right)
-        if sign is None:
-            raise Undecided(f"the sides of {statement} are too large, or too close, to be compared")
+        if (sign := self.compare(left, right)) is None:
+            raise Undecided(f"the sides of {statement} are too close to be compared")
         if sign < strictly:
-            if sign:
-                self._facts[-1] = f"(not {self._facts[-1]})"
-            else:
-                self.note("(> 0 0)")
+            self.note(f"(not {self._facts.pop()})" if sign else "(> 0 0)")
             raise Invalid(f"{statement} is false", (_decimal(left), _decimal(right)))
 
     def note(self, fact: str) -> None:
@@ -97,18 +77,16 @@ class Ledger:
         """Take Z3's answer on the last batch, and hand it the next."""
         if self._batch and not self._batch.result():
             raise Undecided("Z3 did not confirm the inequalities up to here")
-        self._batch = (
-            self.thread.submit(self._ask, self.flushed(), seconds_left(), 0) if self._facts else None
-        )
+        self._batch = self.ask(self.flushed()) if self._facts else None
 
-    def is_unsat(self, query: str, *, effort: int) -> bool:
-        """Ask Z3, within `effort` units of its own."""
-        return self.thread.submit(self._ask, query, seconds_left(), effort).result()
+    def ask(self, query: str, *, effort: int = 0) -> Future[bool]:
+        """Whether Z3 finds a query `unsat`. A nonlinear one is allowed `effort`, in Z3's own units."""
+        return self.thread.submit(self._ask, query, seconds_left(), effort)
 
     def _ask(self, query: str, seconds: float, effort: int) -> bool:
         import z3
 
-        context = self._context
+        self._context = context = self._context or z3.Context()  # Threads cannot share the default one.
         solver = z3.Tactic("qfnra-nlsat", context).solver() if effort else z3.SimpleSolver(ctx=context)
         solver.set(timeout=int(min(seconds, 1e6) * 1000) + 1, rlimit=effort, ctrl_c=False)
         try:
@@ -122,40 +100,17 @@ class Ledger:
             self.transcript.append(query)
         return bool(answer == z3.unsat)
 
-    @cached_property
-    def _context(self) -> Any:
-        """Z3's default context is not safe to share between threads."""
-        import z3
-
-        return z3.Context()
-
 
 def numeral(value: int) -> str:
-    if value < 0:
-        return f"(- {numeral(-value)})"
-    if value < _LONGEST_DECIMAL:
-        return str(value)
-    high, low = divmod(value, _LONGEST_DECIMAL // 2)  # Python prints at most 4,300 digits.
-    return f"(+ (* {numeral(high)} {_LONGEST_DECIMAL // 2}) {low})"
+    """An integer in SMT-LIB. `str` refuses more than 4,300 digits, and `Decimal` does not."""
+    size = abs(value) if value.bit_length() < 2000 else Decimal(abs(value))
+    return f"(- {size})" if value < 0 else f"{size}"
 
 
-def _enclosed(side: Side, bits: int) -> list[tuple[Interval, Interval]] | None:
-    pairs = []
-    for u, v in side:
-        first, second = (u.box, v.box) if bits == BITS else (u.enclosure(bits), v.enclosure(bits))
-        if first is None or second is None:
-            return None
-        pairs.append((first, second))
-    return pairs
-
-
-def _text(pairs: list[tuple[Interval, Interval]]) -> str:
-    return "".join([f" (* {numeral(u.middle)} {numeral(v.middle)})" for u, v in pairs])
+def _text(factors: list[Interval]) -> str:
+    return " (* %s %s)" * (len(factors) // 2) % tuple([numeral(factor.middle) for factor in factors])
 
 
 def _decimal(side: Side) -> str:
-    total = dot(*side)
-    for box in filter(None, map(total.enclosure, precisions())):
-        if abs(box.middle) >= box.radius << 56:
-            return str(Context(prec=16).divide(box.middle, 1 << box.bits))
-    return "0"
+    boxes = estimate([dot(*side)], 56)
+    return str(Context(prec=16).divide(boxes[0].middle, 1 << boxes[0].bits)) if boxes else "0"

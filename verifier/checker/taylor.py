@@ -8,30 +8,26 @@ interval too, which is the better enclosure at a kink, and keeps a square from s
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import factorial
 
-from verifier.checker.intervals import Interval, TooWide
+from verifier.checker.intervals import Interval
 from verifier.checker.ledger import Ledger, numeral
-from verifier.checker.plane import Vector
-from verifier.checker.terms import HALF, ONE, Term, fold
-from verifier.checker.verdict import Invalid, Undecided, limit, seconds_left
+from verifier.checker.plane import Vector, between
+from verifier.checker.terms import ONE, Term, fold, variable
+from verifier.checker.verdict import TooWide, Undecided, limit, require
 
 BITS = 192
 BOXES = 50_000
 _TERMS = 12
 _ASPECT = 1 << 12
 
-#: For each variable, the centre and the half width of a part of [-1, 1].
-Box = tuple[tuple[Fraction, Fraction], ...]
-Monomial = tuple[int, ...]
+Monomial = tuple[str, ...]
 
 
 class Model:
     """Within `error` units of a polynomial in variables that range over [-1, 1], and within `range`."""
-
-    __slots__ = ("bits", "error", "polynomial", "range")
 
     def __init__(self, polynomial: dict[Monomial, int], error: int, known: Interval) -> None:
         self.polynomial, self.error, self.bits = polynomial, error, known.bits
@@ -39,44 +35,29 @@ class Model:
         self.range = Interval.between(max(low, known.low), min(high, known.high), known.bits)
 
     @staticmethod
-    def of(value: Interval) -> Model:
+    def of(value: Interval, name: str = "") -> Model:
+        """Any number of an interval; or with a name, the variable that runs through it."""
+        if name:
+            return Model({(): value.middle, (name,): value.radius}, 0, value)
         return Model({(): value.middle}, value.radius, value)
-
-    @staticmethod
-    def closed(term: Term, bits: int = BITS) -> Model:
-        box = term.enclosure(bits)
-        if box is None:
-            raise TooWide
-        return Model.of(box)
-
-    @staticmethod
-    def variable(number: int, box: Box, bits: int = BITS) -> Model:
-        centre, radius = (Interval.of(each, bits) for each in box[number])
-        known = Interval(centre.middle, radius.middle + centre.radius + radius.radius, bits)
-        return Model({(): centre.middle, (number,): radius.middle}, centre.radius + radius.radius, known)
 
     def least_terms(self, sign: int = 1) -> list[int]:
         """The least value of each term of sign times the model. A square ranges over [0, 1]."""
         terms = self.polynomial.items()
-        return [-self.error] + [
-            sign * c if not m else min(sign * c, 0) if m[0] in m[1:] else -abs(c) for m, c in terms
-        ]
+        least = [sign * c if not m else min(sign * c, 0) if m[0] in m[1:] else -abs(c) for m, c in terms]
+        return [-self.error, *least]
 
     def __add__(self, other: Model) -> Model:
-        total = dict(self.polynomial)
-        for monomial, c in other.polynomial.items():
-            total[monomial] = total.get(monomial, 0) + c
+        total = self.polynomial | {m: self.polynomial.get(m, 0) + c for m, c in other.polynomial.items()}
         return Model(total, self.error + other.error, self.range + other.range)
 
     def __neg__(self) -> Model:
         return Model({monomial: -c for monomial, c in self.polynomial.items()}, self.error, -self.range)
 
-    def __sub__(self, other: Model) -> Model:
-        return self + -other
-
     def __mul__(self, other: Model) -> Model:
         total: dict[Monomial, int] = defaultdict(int)
-        error = self.error * (other.size() + other.error) + other.error * self.size()
+        size, other_size = (sum(map(abs, each.polynomial.values())) for each in (self, other))
+        error = self.error * (other_size + other.error) + other.error * size
         for m, a in self.polynomial.items():
             for n, b in other.polynomial.items():
                 if len(m) + len(n) > 2:
@@ -84,39 +65,12 @@ class Model:
                 else:
                     total[m + n if m <= n else n + m] += a * b
         rounded = {monomial: c >> self.bits for monomial, c in total.items()}
-        error = -(-error >> self.bits) + sum(map(bool, total.values()))
-        known = self.range.square() if other is self else self.range * other.range
-        return Model(rounded, error, known)
-
-    def size(self) -> int:
-        return sum(map(abs, self.polynomial.values()))
+        known = self.range.abs() * self.range.abs() if other is self else self.range * other.range
+        return Model(rounded, -(-error >> self.bits) + sum(map(bool, total.values())), known)
 
     def within(self, known: Interval) -> Model:
         """The same model with one more enclosure; or that alone, where it says more."""
         return Model(self.polynomial, self.error, known) if self.error <= known.radius else Model.of(known)
-
-    def max(self, other: Model) -> Model:
-        """max(u, v) = u + max(0, v - u), where u is the one that seems larger."""
-        gap = (other - self).range
-        larger, excess = (other, -gap.low) if gap.middle > 0 else (self, gap.high)
-        return (larger + Model.of(Interval.between(0, max(excess, 0), self.bits))).within(
-            self.range.max(other.range)
-        )
-
-    def smooth(
-        self, function: Callable[[Interval], Interval], derivatives: Callable[[Interval], Sequence[Interval]]
-    ) -> Model:
-        """f(c + h) = f(c) + f'(c) h + f''(u) h^2 / 2 for some u in the range, whose middle is c."""
-        known, centre = function(self.range), Interval(self.range.middle, 0, self.bits)
-        try:
-            slope, bend = (
-                derivatives(centre)[0],
-                derivatives(self.range)[1] * Interval.of(Fraction(1, 2), self.bits),
-            )
-        except TooWide:
-            return Model.of(known)
-        h = self - Model.of(centre)
-        return (Model.of(function(centre)) + Model.of(slope) * h + Model.of(bend) * (h * h)).within(known)
 
 
 def evaluate(formulas: Sequence[Term], values: Mapping[str, Model], bits: int = BITS) -> list[Model]:
@@ -129,129 +83,109 @@ def evaluate(formulas: Sequence[Term], values: Mapping[str, Model], bits: int = 
             factors = zip(operands[::2], operands[1::2], term.operands[1::2], strict=True)
             first, *others = (u if factor is ONE else u * v for u, v, factor in factors)
             return sum(others, first)
-        return _function(term.operator, operands[0], operands[-1])
+        if term.operator in ("even", "odd"):
+            return _series(term.operator, *operands)
+        return (_kink if term.operator in ("abs", "max") else _smooth)(term.operator, *operands)
 
-    return fold(formulas, lambda term: Model.closed(term, bits), rule)
+    return fold(formulas, rule, lambda term: Model.of(term.enclosure(bits)))
 
 
-def _function(name: str, u: Model, v: Model) -> Model:
-    if name == "square":
-        return u * u
-    if name in ("abs", "max"):
-        return u.max(v) if name == "max" else u.max(-u).within(u.range.abs())
-    if name == "exp":
-        return u.smooth(Interval.exp, lambda x: [x.exp()] * 2)
-    if name == "sin":
-        return u.smooth(Interval.sin, lambda x: [x.cos(), -x.sin()])
-    if name == "cos":
-        return u.smooth(Interval.cos, lambda x: [-x.sin(), -x.cos()])
-    if name != "reciprocal" and u.range.low < 0:
+def _kink(name: str, u: Model, *others: Model) -> Model:
+    """max(u, v) = u + max(0, v - u), where u is the one that seems larger; and |u| = max(u, -u)."""
+    v, known = (others[0], u.range.max(others[0].range)) if name == "max" else (-u, u.range.abs())
+    gap = (v + -u).range
+    larger, excess = (v, -gap.low) if gap.middle > 0 else (u, gap.high)
+    return (larger + Model.of(Interval.between(0, max(excess, 0), u.bits))).within(known)
+
+
+def _smooth(name: str, u: Model, *others: Model) -> Model:
+    """f(c + h) = f(c) + f'(c) h + f''(x) h^2 / 2 for some x in the range, whose middle is c."""
+    minus_one, p = Interval.of(-1, u.bits), [exponent.range for exponent in others]
+    if name == "power" and u.range.low < 0 and p != [minus_one]:
         raise TooWide
-    p = v.range if name == "power" else Interval.of(Fraction(1, 2) if name == "sqrt" else -1, u.bits)
 
-    def power(x: Interval) -> Interval:
-        return x.power(p) if name == "power" else x.sqrt() if name == "sqrt" else x.reciprocal()
+    def derivatives(x: Interval, value: Interval) -> tuple[Interval, Interval]:
+        if name == "power":
+            slope = p[0] * value * x.power(minus_one)
+            return slope, (p[0] + minus_one) * slope * x.power(minus_one)
+        return (value, value) if name == "exp" else (x.cos() if name == "sin" else -x.sin(), -value)
 
-    def derivatives(x: Interval) -> list[Interval]:
-        slope = p * power(x) * x.reciprocal()
-        return [slope, (p + Interval.of(-1, x.bits)) * slope * x.reciprocal()]
+    centre = Interval(u.range.middle, 0, u.bits)
+    known, value = (getattr(x, name)(*p) for x in (u.range, centre))
+    try:
+        slope, bend = derivatives(centre, value)[0], derivatives(u.range, known)[1]
+    except TooWide:
+        return Model.of(known)
+    h, half = u + Model.of(-centre), Interval.of(Fraction(1, 2), u.bits)
+    return (Model.of(value) + Model.of(slope) * h + Model.of(bend * half) * (h * h)).within(known)
 
-    return u.smooth(power, derivatives)
 
+def _series(name: str, u: Model) -> Model:
+    """The even series C = sum u^k / (2k)!, or the odd one S = sum u^k / (2k + 1)!.
 
-def exponential(a: Model, b: Model, c: Model, d: Model) -> list[Model]:
-    """exp(s I + N) = exp(s) (C I + S N) if N^2 = q I, with C = sum q^k / (2k)! and S = sum q^k / (2k + 1)!.
-
-    The series are summed for q / 4^h, which is at most 1, so that after n terms their tails are under
-    2 / (2n)!. Then C(4q) = 2 C(q)^2 - 1 and S(4q) = S(q) C(q).
+    They are summed for u / 4^h, which is at most 1, so that after n terms their tails are under 2 / (2n)!.
+    Then C(4u) = 2 C(u)^2 - 1 and S(4u) = S(u) C(u).
     """
 
     def number(top: int, bottom: int = 1) -> Model:
-        return Model.of(Interval.of(Fraction(top, bottom), BITS))
+        return Model.of(Interval.of(Fraction(top, bottom), u.bits))
 
-    gap = (a - d) * number(1, 2)
-    square = gap * gap + b * c
-    halvings = max(square.range.abs().high.bit_length() - BITS + 1, 0) // 2
-    if halvings > BITS // 4:
+    halvings = max(u.range.abs().high.bit_length() - u.bits + 1, 0) // 2
+    if halvings > u.bits // 4:
         raise TooWide
-    small, even, odd = square * number(1, 4**halvings), number(0), number(0)
+    small, even, odd = u * number(1, 4**halvings), number(0), number(0)
     for k in reversed(range(_TERMS)):
         even, odd = even * small + number(1, factorial(2 * k)), odd * small + number(1, factorial(2 * k + 1))
-    tail = Model.of(Interval(0, (2 << BITS) // factorial(2 * _TERMS) + 1, BITS))
+    tail = Model.of(Interval(0, (2 << u.bits) // factorial(2 * _TERMS) + 1, u.bits))
     even, odd = even + tail, odd + tail
     for _ in range(halvings):
-        even, odd = even * even * number(2) - number(1), odd * even
-    scale = _function("exp", a - gap, gap)
-    return [scale * entry for entry in (even + odd * gap, odd * b, odd * c, even - odd * gap)]
+        even, odd = even * even * number(2) + number(-1), odd * even
+    return even if name == "even" else odd
 
 
-def parameters(names: Sequence[str], ranges: Mapping[str, Vector], box: Box) -> dict[str, Model]:
-    """Each parameter over its part of the box, in which -1 and 1 are the ends of its range."""
-    values = {}
-    for number, name in enumerate(names):
-        low, high = map(Model.closed, ranges[name])
-        share = (Model.variable(number, box) + Model.closed(ONE)) * Model.closed(HALF)
-        value = low + (high - low) * share
-        values[name] = Model(
-            value.polynomial, value.error, Interval.between(low.range.low, high.range.high, BITS)
-        )
-    return values
+def position(name: str) -> Term:
+    """The variable xi that goes from -1 to 1 as a parameter goes through its range."""
+    return variable(f"xi {name}")
 
 
-def everywhere(margins: Callable[[Box], list[Model]], variables: int, ledger: Ledger, words: str) -> None:
-    """Demand that no margin is negative on [-1, 1]^variables, halving each box in the way that helps most."""
+def everywhere(margins: Sequence[Term], ranges: Mapping[str, Vector], ledger: Ledger, words: str) -> None:
+    """Demand that the margins are defined, and not negative, while the parameters are in their ranges.
 
-    def judged(box: Box) -> tuple[tuple[int, int], Box]:
-        """How far a box is from settled: (0, 0) if it is, and (1, 0) if a formula may be undefined."""
-        seconds_left()
+    A box gives each position a part of [-1, 1]. One that is not settled is halved in the way that helps most.
+    """
+    used = {name for margin in margins for name in margin.names}
+    formulas = {name: between(*ends, position(name)) for name, ends in ranges.items() if name in used}
+
+    def judged(box: dict[str, Interval]) -> tuple[int, int, dict[str, Interval]]:
+        """1 if a margin may be undefined on a box, else 0; how far below 0 one may be; and the box."""
+        values = {name: Model.of(part, name) for name, part in box.items()}
         try:
-            models = margins(box)
+            for name, value in zip(formulas, evaluate([*formulas.values()], values), strict=True):
+                low, high = (end.enclosure(BITS) for end in ranges[name])
+                values[name] = value.within(Interval.between(low.low, high.high, BITS))
+            models = evaluate(margins, values)
         except TooWide:
-            return (1, 0), box
-        for model in models:
-            if model.range.high < 0:
-                raise Invalid(f"{words} is false")
-        shortfall = -min([0] + [model.range.low for model in models])
+            return 1, 0, box
+        require(all(model.range.high >= 0 for model in models), f"{words} is false")
+        shortfall = -min(0, *(model.range.low for model in models))
         for terms in (model.least_terms() for model in models if not shortfall):
             if sum(terms) >= 0:
                 ledger.note(f"(>= (+ 0 {' '.join(map(numeral, terms))}) 0)")
-        return (0, shortfall), box
+        return 0, shortfall, box
 
-    stack, tried = [judged(((Fraction(0), Fraction(1)),) * variables)], 0
+    names = sorted(name if name not in ranges else position(name).name for name in used)
+    stack, tried = [judged(dict.fromkeys(names, Interval(0, 1 << BITS, BITS)))], 0
     while stack:
-        distance, box = stack.pop()
-        if distance == (0, 0):
+        may_be_undefined, shortfall, box = stack.pop()
+        if not (may_be_undefined or shortfall):
             continue
-        widest = max((radius for _, radius in box), default=0)
-        if widest < Fraction(1, 1 << 100):
-            raise Undecided(f"{words} could not be proved" + "; a value may be undefined" * distance[0])
-        options = [
-            sorted(
-                judged((*box[:k], (centre + side * radius / 2, radius / 2), *box[k + 1 :]))
-                for side in (-1, 1)
-            )
-            for k, (centre, radius) in sorted(enumerate(box), key=lambda each: -each[1][1])
-            if radius * _ASPECT > widest
-        ]
+        widest = max((part.radius for part in box.values()), default=0)
+        if widest < 1 << BITS - 100:
+            raise Undecided(f"{words} could not be proved" + "; a value may be undefined" * may_be_undefined)
+        options = []
+        for name, part in sorted(box.items(), key=lambda each: -each[1].radius):
+            if (radius := part.radius // 2) * 2 * _ASPECT > widest:
+                halves = (box | {name: Interval(part.middle + by, radius, BITS)} for by in (-radius, radius))
+                options.append(sorted(map(judged, halves), key=lambda each: each[:2]))
         limit(tried := tried + 2 * len(options), BOXES, f"boxes in the proof of {words}")
-        stack += min(
-            options, key=lambda halves: [a + b for a, b in zip(halves[0][0], halves[1][0], strict=True)]
-        )
-
-
-def defined(
-    formulas: list[Term], ranges: Mapping[str, Vector], ledger: Ledger, *, positive: bool = False
-) -> None:
-    """Demand that formulas in the ranged parameters are defined, and perhaps positive, on their ranges."""
-    for formula in formulas:
-        if names := sorted(formula.names):
-
-            def margins(box: Box, formula: Term = formula, names: list[str] = names) -> list[Model]:
-                (value,) = evaluate([formula], parameters(names, ranges, box))
-                return [value - Model.of(Interval(1, 0, BITS))] if positive else []
-
-            everywhere(
-                margins, len(names), ledger, "that the value is positive" if positive else "definedness"
-            )
-        elif positive:
-            ledger.at_least([(formula, ONE)], [], "value > 0", strictly=True)
+        stack += min(options, key=lambda two: (two[0][0] + two[1][0], two[0][1] + two[1][1]))

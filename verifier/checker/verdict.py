@@ -1,7 +1,5 @@
 """What a check can come to, and the deadline that bounds it."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Mapping
@@ -38,6 +36,13 @@ class Invalid(Exception):
 
 class Undecided(Exception):
     """The obligation in hand could be neither proved nor refuted within the limits."""
+
+
+class TooWide(Undecided):
+    """An enclosure reaches where an operation is undefined, or too large. A narrower one may not."""
+
+    def __init__(self) -> None:
+        super().__init__("a value is too large to enclose, or is not shown to be defined")
 
 
 def require(condition: object, reason: str) -> None:
