@@ -122,7 +122,7 @@ def test_the_loop_gives_the_readings_of_any_plant_with_any_observer(data, readin
     case("more_than_two_readings", len(readings) > 2)
 
 
-@covering(times=3, fractional=0.03, real_is_tighter=0.1)
+@covering(times=3, fractional=0.1, real_is_tighter=0.1)
 @given(strategies.observers(max_readings=3))
 def test_the_two_gains_are_the_worst_shares_of_errors_on_a_cycle(observer):
     steps = observer.machine.steps

@@ -1,6 +1,7 @@
 """A guard against properties that pass because their interesting cases never come up."""
 
 import functools
+import math
 from collections import Counter
 
 from hypothesis import event, settings
@@ -16,10 +17,17 @@ def case(name, condition=True):
     return condition
 
 
-def covering(*, times=1, **least_shares):
-    """Fail a @given test unless each named `case` makes up at least its share of the examples.
+def is_rare(count, examples, least_share):
+    """Whether there are none, or fewer than the share by two standard deviations of a sample this size."""
+    expected = examples * least_share
+    return count == 0 or count < expected - 2 * math.sqrt(expected * (1 - least_share))
 
-    The test gets `times` the profile's number of examples.
+
+def covering(*, times=1, **least_shares):
+    """Fail a @given test if a named `case` is rarer than its share of the examples.
+
+    The test gets `times` the profile's number of examples. Even seeded examples change with the version
+    of hypothesis, so chance is allowed for. The long profile leaves it little room.
     """
 
     def decorate(test):
@@ -41,8 +49,11 @@ def covering(*, times=1, **least_shares):
         def guarded(*arguments, **keywords):
             counts.clear()
             test(*arguments, **keywords)
-            shares = {name: counts[name] / counts[None] for name in least_shares}
-            rare = {name: f"{share:.0%}" for name, share in shares.items() if share < least_shares[name]}
+            rare = {
+                name: f"{counts[name] / counts[None]:.0%}"
+                for name, share in least_shares.items()
+                if is_rare(counts[name], counts[None], share)
+            }
             assert not rare, f"too few of the {counts[None]} examples are of these kinds: {rare}"
 
         return guarded

@@ -104,8 +104,9 @@ def _machines(
 
 @st.composite
 def _most_of(draw: st.DrawFn, letters: tuple[Symbol, ...]) -> tuple[Symbol, ...]:
-    kept = tuple(letter for letter in letters if draw(st.sampled_from([True, True, True, False])))
-    return kept or letters
+    count = min(draw(st.sampled_from([0, 0, 0, 1, 1, 2, 3])), len(letters) - 1)
+    dropped = draw(st.permutations(letters))[:count]
+    return tuple(letter for letter in letters if letter not in dropped)
 
 
 @st.composite
@@ -133,12 +134,15 @@ def _observers(draw: st.DrawFn, max_states: int, max_readings: int) -> Observer:
     states = draw(_mostly_several(max_states))
     readings = tuple(range(draw(st.integers(2, max_readings))))
     successors = draw(_shapes(states))
-    transitions, predictions = {}, {}
-    for state in range(states):
-        predictions[state] = draw(st.sampled_from(readings))
-        possible = (predictions[state],) if draw(st.booleans()) else readings
+    predictions = {state: draw(st.sampled_from(readings)) for state in range(states)}
+    sure = [state for state in range(states) if draw(st.booleans())]
+    # In an observer that learns, a surprise leads to certainty. That sets the two gains of the error apart.
+    learns = bool(sure) and draw(st.booleans())
+    transitions = {}
+    for state, expected in predictions.items():
         for mode in (0, 1):
             growth = draw(_FRACTIONS)
-            for reading in possible:
-                transitions[state, (mode, reading)] = (draw(successors(state)), growth)
+            for reading in (expected,) if state in sure else readings:
+                targets = st.sampled_from(sure) if learns and reading != expected else successors(state)
+                transitions[state, (mode, reading)] = (draw(targets), growth)
     return Observer(Machine(transitions, 0), predictions)

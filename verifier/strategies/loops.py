@@ -38,7 +38,8 @@ def _partitions(draw: st.DrawFn, max_cells: int) -> tuple[str, ...]:
     style = draw(st.sampled_from(["equal", "equal", "grid", "decimal"]))
     half = draw(st.sampled_from(range(1, max_cells // 2 + 1)))
     if style == "equal":
-        angles = [f"{Fraction(step, half)}*pi" for step in range(2 * half)]
+        shift = Fraction(draw(st.just(0) | st.integers(0, 59)), 60)  # Of one cell.
+        angles = [f"{(step + shift) / half}*pi" for step in range(2 * half)]
     else:
         steps = max(max_cells, 24) if style == "grid" else 628
         chosen = sorted(draw(st.sets(st.integers(0, steps - 1), min_size=half, max_size=2 * half)))
