@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.specimens import problem
 from verifier.checker import intervals, plane, taylor
-from verifier.checker.expressions import parse
+from verifier.checker.expressions import homogeneity, parse
 from verifier.checker.intervals import Interval
 from verifier.checker.ledger import Ledger
 from verifier.checker.plant import Plant
@@ -182,6 +182,8 @@ def test_an_expression_has_its_value_at_every_precision(text):
         "1)",
         "1 2",
         "sin 1",
+        "sin pi",
+        "(1, 2)",
         "sin(1",
         "sin(1, 2)",
         "min(1)",
@@ -255,6 +257,24 @@ def test_a_sign_that_cannot_be_decided_is_not_guessed():
 
 def formula(text):
     return parse(text, variable)
+
+
+def test_zero_over_zero_is_not_said_to_vanish():
+    assert formula("(u - u)/v").vanishes() and not formula("(u - u)/(v - v)").vanishes()
+
+
+@pytest.mark.parametrize("text", ["x1 + 0*x2^2", "x1 + x2^2*0", "max(0, x1)", "max(x1, 0)"])
+def test_zero_has_every_degree(text):
+    homogeneity(formula(text))
+    with pytest.raises(Invalid, match="degree"):
+        homogeneity(formula(text.replace("0", "1")))
+
+
+@pytest.mark.parametrize("angle", ["1", "-pi/7"])
+def test_a_turned_vector(angle):
+    true = mpmath.mpc(3, -2) * mpmath.expj(oracle(angle))
+    x, y = plane.turned(plane.read_vector(["3", "-2"]), closed(angle))
+    assert holds(x.box, true.real) and holds(y.box, true.imag)
 
 
 def running(name, centre, radius, bits=taylor.BITS):

@@ -103,6 +103,28 @@ def test_the_image_of_a_flow(generator, time, target):
     assert_target_is_needed(target, document)
 
 
+@pytest.mark.parametrize(
+    ("name", "arc", "target"),
+    [
+        ("turn", (0, 3), (4, 3)),
+        ("turn", (1, 1), (5, 1)),
+        ("mirror", (0, 3), (2, 3)),
+        ("mirror", (1, 1), (3, 1)),
+    ],
+)
+def test_each_end_of_an_image_is_closed_just_when_its_source_is(name, arc, target):
+    assert_target_is_needed(target, lambda to: one_step(MATRICES[name], arc, to))
+
+
+def test_rays_that_are_turned_from_an_oblique_anchor():
+    """Ray k is at 45 (k + 1) degrees, and the mode takes every direction to 90 degrees."""
+
+    def document(to):
+        return edited(one_step([[0, 0], [1, 1]], (0, 1), to), ("decay", "anchors", [["1", "1"]]))
+
+    assert_target_is_needed((2, 1), document)
+
+
 def test_rays_in_other_coordinates_and_from_other_anchors():
     """In z = (x1, 2 x2) the mode is a quarter turn, and the second anchor is at 45 degrees."""
 
@@ -154,6 +176,7 @@ def test_each_patch_holds_on_its_own_cone(arc):
         ([(-2, 1)], "0", [(11, 9), (3, 9)]),
         ([(0, 1)], "1e-30", [(7, 11), (15, 11)]),
         ([(0, 1)], "pi/4", [(6, 13), (14, 13)]),
+        ([(1, 1)], "pi/4", [(4, 13), (12, 13)]),
         ([(0, 1), (1, -1)], "0", [(8, 2), (10, 6), (2, 6), (0, 2)]),
     ],
 )
@@ -314,9 +337,9 @@ def test_rays_that_are_closer_than_the_first_enclosures(source, angle, slot):
     for target in range(5, 13):
         document = with_rays(one_step([[cos, f"-{sin}"], [sin, cos]], (source, 1), (target, 1)), *turns)
         assert outcome(document) == ("valid" if target == slot else "image")
-    assert (
-        outcome(with_rays(one_step([[cos, f"-{sin}"], [sin, cos]], (source, 1), (5, 3)), *turns)) == "image"
-    )
+    for first in (5, 7, 9):
+        document = with_rays(one_step([[cos, f"-{sin}"], [sin, cos]], (source, 1), (first, 3)), *turns)
+        assert outcome(document) == ("valid" if first <= slot < first + 3 else "image")
 
 
 def test_a_tie_on_the_anchor_says_nothing_of_other_rays_unless_the_mode_is_a_rotation():

@@ -113,6 +113,7 @@ CASES = {
         (BRACKET, ("ceiling", DROP)),
         (BRACKET, ("claim", "ceiling_of", "all")),
         (TRAP, ("ceiling", DROP)),
+        (TRAP, ("model", {})),
         (STUCK, ("stuck", DROP)),
         (STUCK, ("controller", None)),
         (ORBIT, ("claim", "ceiling_of", "plant")),

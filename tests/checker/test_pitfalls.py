@@ -131,14 +131,14 @@ def test_z3_catches_a_mistake_in_the_checkers_own_sums(batch, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("formula", "slack"),
-    [("abs(x1)", 1), ("sqrt(x1^2 + x2^2)", 1), ("x1^3/(x1^2 + x2^2)", 1), ("max(x1, 2*x2)/sqrt(5)", 1)],
+    "formula",
+    ["abs(x1)", "sqrt(x1^2 + x2^2)", "x1^3/(x1^2 + x2^2)", "x1^3/(-x1^2 - x2^2)", "max(x1, 2*x2)/sqrt(5)"],
 )
-def test_z3_catches_a_mistake_in_the_taylor_models(formula, slack, monkeypatch):
+def test_z3_catches_a_mistake_in_the_taylor_models(formula, monkeypatch):
     monkeypatch.setattr(taylor, "everywhere", lambda *arguments: None)
     verdicts = [
-        checker.check(one_step([formula, "0"], patches=[patch([[0, 0], [0, 0]], share * slack)]))
-        for share in (1.25, 0.5)
+        checker.check(one_step([formula, "0"], patches=[patch([[0, 0], [0, 0]], slack)]))
+        for slack in (1.25, 0.5)
     ]
     assert verdicts[0].counts["patch-by-z3"] > 0
     assert verdicts[1].status == "undecided" and "disagree" in verdicts[1].statement
