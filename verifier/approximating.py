@@ -9,6 +9,7 @@ from typing import Any
 
 import mpmath
 
+from verifier.counts import require_count
 from verifier.errors import InputError
 from verifier.problem import Problem, as_problem, dynamics
 from verifier.problem.arithmetic import MPMATH
@@ -76,11 +77,10 @@ def approximate(
     It is the machine that `synthesize(problem, method="paper")` builds, but the checker has not seen it.
     """
     problem = as_problem(problem)
+    n = None if n is None else require_count("n", n)
     edges: Any = n if angles is None else read_angles(problem, angles)
     if (n is None) == (angles is None):
         raise InputError("n and angles each fix the partition. Give exactly one of them.")
-    if n is not None and (isinstance(n, bool) or not isinstance(n, int) or n < 1):
-        raise InputError(f"n is {n!r}. It must be a whole number, 1 or more.")
     room = states_that_fit(problem, len(edges) if n is None else 2 * n) // _BULK
     model = build_model(problem, edges, max_states=room)
 

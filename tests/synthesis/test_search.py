@@ -170,7 +170,7 @@ def test_an_exported_controller_is_audited_at_its_own_rate(name, tmp_path):
         ({"rate": float("nan")}, "not negative"),
         ({"rate": "0.1"}, "a number"),
         ({"rate": Fraction(10) ** 400}, "at most"),
-        ({"max_states": 0}, "at least 1"),
+        ({"max_states": 0}, "1 or more"),
         ({"max_states": 2.5}, "whole number"),
         ({"n": 5}, "--method paper"),
         ({"method": "paper", "tau": -1}, "tau"),

@@ -78,7 +78,10 @@ def start_partition(
 def first_partition(
     frame: Frame, controller: Controller | None, *, cells: int, most_nodes: int, rays: bool = False
 ) -> Partition:
-    """A partition whose graph has at most `most_nodes`: with fewer cells if need be, then with no chains."""
+    """A partition whose graph has at most `most_nodes`, with fewer cells if need be.
+
+    If there is none, it is the coarsest one with no chains, which may still be too large.
+    """
     for count in (cells, cells // 3, 2):
         partition = start_partition(frame, controller, cells=count, rays=rays)
         if partition.explore(most_nodes) is not None:

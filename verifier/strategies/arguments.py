@@ -3,12 +3,6 @@
 from verifier.errors import InputError
 
 
-def require_count(name: str, value: object, *, least: int = 1) -> None:
-    """Refuse anything but a whole number of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, int) or value < least:
-        raise InputError(f"{name} is {value!r}. It must be a whole number, {least} or more.")
-
-
 def require_instance(name: str, value: object, kind: type) -> None:
     """Refuse a value of another type: most often a strategy, where something drawn from it was meant."""
     if not isinstance(value, kind):

@@ -38,11 +38,3 @@ def asked_rate(value: object) -> Fraction:
     if rate > _LARGEST_RATE:
         raise InputError(f"rate is in natural log per step, and must be at most {_LARGEST_RATE}.")
     return rate
-
-
-def count(value: object, name: str, *, least: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {quote(value)}.")
-    return int(value)

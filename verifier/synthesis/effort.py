@@ -9,8 +9,8 @@ class Effort:
 
     One graph of a closed loop has at most `nodes` nodes, and all those of one analysis `work`; the search
     over timers has as much work again. Refinement stops once rate and ceiling are within `closeness`.
-    One game has at most `game_states` states and `cells` cells to the half circle, and is played until
-    `patience` scores in a row bring no gain.
+    One game aims at `game_states` states, and may have half as many again. It has at most `cells` cells to
+    the half circle, and is played until `patience` scores in a row bring no gain.
     """
 
     patch_count: int

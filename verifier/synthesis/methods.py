@@ -5,6 +5,7 @@ from fractions import Fraction
 from os import PathLike
 from typing import Literal
 
+from verifier.counts import require_count
 from verifier.errors import InputError
 from verifier.problem import Problem, as_problem
 from verifier.synthesis import arguments
@@ -38,7 +39,8 @@ def synthesize(
     arguments.one_of(method, "method", _METHODS)
     budget = EFFORTS[arguments.one_of(effort, "effort", EFFORTS)]
     asked = arguments.asked_rate(rate)
-    n, max_states = arguments.count(n, "n", least=1), arguments.count(max_states, "max_states", least=1)
+    n = None if n is None else require_count("n", n)
+    max_states = None if max_states is None else require_count("max_states", max_states)
     problem, progress = as_problem(problem), progress or (lambda message: None)
 
     # Each side is imported when it is wanted: the paper's method has no use for the compiler.

@@ -68,6 +68,7 @@ class _Search:
         self.ceiling: Ceiling | None = None
         self.leaders: list[_Candidate] = []
         self.checked: Result | None = None
+        self.is_deadbeat = False
         self.nearest = -math.inf
         self.objection = ""
 
@@ -185,6 +186,7 @@ class _Search:
                 decay, self.ceiling if with_ceiling else None, ceiling_of="plant", asked=request.asked
             )
             if checked.valid:
+                self.is_deadbeat = decay.deadbeat
                 notes = (claims.DEADBEAT,) if decay.deadbeat else ()
                 self.checked = Result(
                     "proved", request.problem, *checked, method=candidate.method, notes=notes
@@ -210,9 +212,7 @@ class _Search:
 
     def _satisfied(self) -> bool:
         best = self.checked
-        return best is not None and (
-            claims.DEADBEAT in best.notes or self._leaves_nothing(best.rate or Fraction(0))
-        )
+        return best is not None and (self.is_deadbeat or self._leaves_nothing(best.rate or Fraction(0)))
 
     def conclude(self) -> Result:
         if self.checked is None:
