@@ -51,9 +51,13 @@ def read_text(path: str | os.PathLike[str], *, what: str, limit: int) -> str:
     text = _decode(data)
     if text is None or "\0" in text:
         raise InputError(f"{path}: the {what} is not text, or is damaged. Save it as plain text in UTF-8.")
-    text = re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip(_END_OF_FILE))
+    text = with_line_feeds(text.lstrip("\ufeff").rstrip(_END_OF_FILE))
     fenced = _FENCED.fullmatch(text)
     return fenced[1] + fenced[2] if fenced else text
+
+
+def with_line_feeds(text: str) -> str:
+    return re.sub(r"\r{1,2}\n|\r", "\n", text)
 
 
 def _decode(data: bytes) -> str | None:

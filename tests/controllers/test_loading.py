@@ -91,6 +91,11 @@ def test_a_graph_or_a_controller_is_fitted_to_the_plant():
 
 
 @pytest.mark.parametrize("kind", TEXTS)
+def test_a_carriage_return_ends_a_line(kind):
+    assert parse(TEXTS[kind].replace("\n", "\r")).table == parse(TEXTS[kind]).table
+
+
+@pytest.mark.parametrize("kind", TEXTS)
 def test_too_many_states(monkeypatch, kind):
     monkeypatch.setattr(limits, "STATES", 1)
     assert "states" in refusal(TEXTS[kind])

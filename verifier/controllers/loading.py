@@ -16,7 +16,7 @@ from verifier.controllers.output_labels import Modes
 from verifier.controllers.readers import aiger, circuit, csv, dot, graph, json, kiss2
 from verifier.controllers.readers import networkx as networkx_reader
 from verifier.errors import InputError
-from verifier.files import read_text
+from verifier.files import read_text, with_line_feeds
 from verifier.messages import at, quote
 from verifier.problem import Problem, as_problem
 
@@ -77,6 +77,7 @@ def parse_controller(
     text: str, problem: Problem, *, suffix: str = "", inputs: LabelMap = None, outputs: LabelMap = None
 ) -> Controller:
     """As `load_controller`, from the file's text."""
+    text = with_line_feeds(text)
     if not text.strip():
         raise InputError("the file is empty")
     if text.count("\n") > limits.LINES:
