@@ -22,6 +22,8 @@ from verifier.theory import Observer
 _DIGITS = 60
 #: A state this close to a sensor's line, in radians, has left it only by rounding.
 _ROUNDING = 1e-45
+#: One that only tends to the line is held this far off, so that it is never taken to have arrived.
+_CLEARANCE = 1e-25
 #: A state as Python objects takes this many times the memory that it does in synthesis.
 _BULK = 3
 
@@ -49,7 +51,7 @@ class Approximation:
         if mode not in range(len(self.problem.modes)):
             raise InputError(f"The mode is {mode!r}. The plant has modes 0 to {len(self.problem.modes) - 1}.")
         with mpmath.workdps(_DIGITS):
-            position = self._onto_lines(_point(state))
+            position = self._settled(_point(state))
             reading = dynamics.readings(self.problem, position, ideal=True)[0]
             return self._steppers[mode](position), reading
 
@@ -57,15 +59,16 @@ class Approximation:
     def _steppers(self) -> list[Callable[[Sequence[Any]], dynamics.State]]:
         return [dynamics.stepper(self.problem, mode) for mode in range(len(self.problem.modes))]
 
-    def _onto_lines(self, position: dynamics.State) -> dynamics.State:
-        """Undo rounding at a sensor's line, where it could give a reading that the observer rules out."""
+    def _settled(self, position: dynamics.State) -> dynamics.State:
+        """Put a state on a sensor's line, or clear of it, lest rounding give a reading that is ruled out."""
         x1, x2 = position
         for sensor in self.problem.sensors:
             c1, c2 = (evaluate(entry, MPMATH) for entry in sensor)
-            along = c2 * x1 - c1 * x2
-            if abs(c1 * x1 + c2 * x2) <= _ROUNDING * abs(along):
-                along /= c1**2 + c2**2
-                return along * c2, -along * c1
+            across, along = (each / (c1**2 + c2**2) for each in (c1 * x1 + c2 * x2, c2 * x1 - c1 * x2))
+            if abs(across) < _CLEARANCE * abs(along):
+                side = mpmath.sign(across) if abs(across) > _ROUNDING * abs(along) else 0
+                across = side * _CLEARANCE * abs(along)
+                return along * c2 + across * c1, across * c2 - along * c1
         return position
 
 

@@ -6,18 +6,21 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import mpmath
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.support import closed_loop, oracles
 from tests.support.covering import case, covering
-from verifier import strategies, theory
+from verifier import Problem, strategies, theory
 from verifier.approximating import approximate
 
 STEPS = 24
 SIGNALS = st.lists(st.integers(0, 59), min_size=STEPS, max_size=STEPS)
 #: The arcs are given in floats.
 SLACK = 1e-12
+EIGHTH = {"matrix": [["cos(pi/4)", "-sin(pi/4)"], ["sin(pi/4)", "cos(pi/4)"]]}
+#: Its first mode takes every state towards the sensor's line, and none onto it.
+STIFF = Problem(modes=[{"matrix": [["1e-6", "0"], ["0", "1.1"]]}, EIGHTH], sensors=[["1", "0"]])
 
 
 class Run(NamedTuple):
@@ -53,6 +56,7 @@ def errors_of(observer, run):
 
 @covering(times=0.75, narrows=0.4, bound_is_close=0.4)
 @given(strategies.plants(), strategies.partitions(max_cells=16), SIGNALS)
+@example(STIFF, [f"{k}/8*pi" for k in range(16)], [0] * STEPS)
 def test_lemma_the_model_bounds_the_growth(problem, angles, signal):
     """The plant's direction stays on the model's arc, and so v-hat(t) >= v(t)."""
     approximation = approximate(problem, angles=angles)

@@ -21,6 +21,8 @@ DIGITS = 70
 #: Anything this small, relative to the state, is rounding: an exact tie or an exact zero.
 NOISE = mpmath.mpf(10) ** -50
 NUDGE = mpmath.mpf(10) ** -25
+#: A state that tends to a sensor's line is held this far off, so that it is never taken for a tie.
+CLEARANCE = mpmath.mpf(10) ** -30
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,13 @@ class TruePlant:
         return (0, 0) if norm(after) <= NOISE * norm(x) else self.snapped(after)
 
     def snapped(self, x):
-        """Put a state that is on a sensor's line, but for rounding, exactly on it."""
-        for line in self.lines:
-            if abs(line[0] * x[1] - line[1] * x[0]) <= NOISE * norm(x):
-                along = line[0] * x[0] + line[1] * x[1]
-                return along * line[0], along * line[1]
+        """Put a state exactly on a sensor's line if only rounding keeps it off, and otherwise clear of it."""
+        size = norm(x)
+        for a, b in self.lines:
+            along, across = a * x[0] + b * x[1], a * x[1] - b * x[0]
+            if abs(across) < CLEARANCE * size:
+                across = mpmath.sign(across) * CLEARANCE * size if abs(across) > NOISE * size else 0
+                return along * a - across * b, along * b + across * a
         return x
 
     def sensor_directions(self):
